@@ -1,0 +1,13 @@
+//go:build !amd64
+
+package kernel
+
+const hasAVX2 = false
+
+// The assembly's names, which are never called on this architecture.
+
+func seriesAVX2(*Row, []Term, *Basis) { panic("kernel: no AVX2") }
+
+func premiumAVX2(*Put, []Block, *Row, *constants) float64 { panic("kernel: no AVX2") }
+
+func premiumPartsAVX2(*Put, []Block, *Row, *constants, []Parts) float64 { panic("kernel: no AVX2") }
