@@ -1,0 +1,122 @@
+package rollback
+
+import (
+	"math"
+
+	"snell/functions/grid"
+	"snell/functions/option"
+)
+
+// Effort sets the resolution of the coarse solution; the fine one has twice as much.
+type Effort struct {
+	nodes float64 // per standard deviation of the logarithm of the spot
+	steps float64 // over the life
+}
+
+var (
+	// Draft is good to about 2e-5 of the strike, at a fifth of the cost of Standard.
+	Draft = Effort{nodes: 5, steps: 9}
+	// Standard is good to about 2e-6 of the strike.
+	Standard = Effort{nodes: 16, steps: 28}
+	// Fine is good to about 3e-7 of the strike, at eight times the cost of Standard.
+	Fine = Effort{nodes: 48, steps: 100}
+)
+
+const (
+	// reach is how many standard deviations a mesh extends from the spot. Beyond, the
+	// value is taken to be linear, which is wrong with a chance of 1e-6 and by little.
+	reach = 4.75
+	// farReach is how far it extends towards a distant strike, so that a tiny price
+	// is still right in relative terms.
+	farReach = 9
+	// leastSpread keeps the nodes apart by far more than rounding when the vol is tiny.
+	leastSpread = 2e-5
+)
+
+// stage is a segment's coarse mesh, as of the segment's end, and its number of steps.
+type stage struct {
+	mesh  grid.Mesh
+	steps int
+}
+
+// plan is a problem laid out for solving.
+type plan struct {
+	*Problem
+	segments []segment
+	stages   []stage
+	// wide is set when today's spots span more than the first segment's diffusion.
+	wide bool
+}
+
+// newPlan lays out meshes on which the value is accurate for spots from low to high today.
+func newPlan(p *Problem, low, high float64, effort Effort) *plan {
+	pl := &plan{Problem: p, segments: p.segments()}
+	pl.stages = make([]stage, len(pl.segments))
+	var total, growth, smallest float64 = 0, 0, p.Strike
+	for i := range pl.segments {
+		s := &pl.segments[i]
+		total, growth = total+s.variance(), growth+s.growth()
+		if s.dividend > 0 {
+			smallest = min(smallest, s.dividend)
+		}
+	}
+	spread := max(math.Sqrt(total), leastSpread)
+	low, high = math.Log(low), math.Log(high)
+	pl.wide = high-low > 2*max(math.Sqrt(pl.segments[0].variance()), leastSpread)
+	away := (math.Log(p.Strike) - growth - (low+high)/2) / spread
+	down, up := min(max(2.5-away, reach), farReach), min(max(2.5+away, reach), farReach)
+	// Far enough below the strike and every dividend, the value is linear again.
+	floor := math.Log(smallest) - math.Abs(growth) - 3*spread - 1
+
+	type window struct{ low, high, step float64 }
+	windows := make([]window, len(pl.segments))
+	// A short segment gets a finer mesh, unless there are so many that the cost would tell.
+	finest := min(max(300/float64(len(pl.segments)), 1), 6)
+	variance, reached := 0.0, 0.0
+	for i := range pl.segments {
+		s := &pl.segments[i]
+		variance += s.variance()
+		sd := max(math.Sqrt(variance), leastSpread)
+		low, high = low+s.growth()-down*(sd-reached), high+s.growth()+up*(sd-reached)
+		reached = sd
+		wanted := max(min(sd, 3*math.Sqrt(s.variance()), 1.5), min(sd, 1.5)/finest) / effort.nodes
+		if p.Style == option.American {
+			wanted *= p.layer(s)
+		}
+		windows[i] = window{low, high, max(wanted, (high-low)/(100*effort.nodes))}
+
+		share := max(s.length()/s.End*math.Sqrt(sd/spread), 0.7*math.Sqrt(s.length()/p.Expiry))
+		pl.stages[i].steps = int(math.Ceil(effort.steps * share * max(1, sd/1.5)))
+
+		if s.dividend > 0 {
+			high = math.Log(max(math.Exp(high)-s.dividend, math.Exp(min(floor, high))))
+			low = math.Log(max(math.Exp(low)-s.dividend, math.Exp(min(floor, low, high-1))))
+		}
+	}
+
+	// The strike is a node at expiry. Going back, a segment keeps the nodes of the one
+	// after it where it can, and so needs no interpolation.
+	anchor := math.Log(p.Strike)
+	for i := len(windows) - 1; i >= 0; i-- {
+		w := &windows[i]
+		if i+1 < len(windows) {
+			anchor -= pl.segments[i+1].growth()
+			if next := windows[i+1].step; pl.segments[i].dividend == 0 && next < 1.4*w.step && next > w.step/1.4 {
+				w.step = next
+			}
+		}
+		pl.stages[i].mesh = grid.Cover(w.low, w.high, anchor, -p.Type.Sign()*w.step)
+	}
+	return pl
+}
+
+// layer is the factor, at most 1, by which a strong reason to exercise narrows the
+// step. Gamma jumps by about 2r/σ² at the boundary, and the error is that times the
+// square of the step.
+func (p *Problem) layer(s *segment) float64 {
+	if !p.pays(s.Period) {
+		return 1
+	}
+	earned, lost := p.carry(s.Period)
+	return 1 / math.Sqrt(min(max(1, max(earned, earned-lost)*s.End/0.06), 16))
+}
