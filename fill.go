@@ -1,0 +1,142 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"snell/workbook"
+)
+
+func fillCommand() *cobra.Command {
+	var o workbook.Options
+	var to destination
+	var dividends string
+	cmd := &cobra.Command{
+		Use:   "fill IN...",
+		Short: "Add implied vols, Greeks and exercise advice to option chains",
+		Long: "Add implied vols, Greeks and exercise advice to the option chains in xlsx or CSV files.\n\n" +
+			"The spot, date, expiry and rate are read from the file or from the flags, never guessed.\n" +
+			"The result goes beside the input as NAME-snell, or with --tidy to standard output.",
+		Example: "  snell fill quotedata.csv --rate 0.04 -o chain.xlsx",
+		Args:    cobra.MinimumNArgs(1),
+		RunE: action(func(cmd *cobra.Command, args []string) (err error) {
+			inputs := expand(args)
+			if o.Format, err = to.format(); err != nil {
+				return err
+			}
+			switch {
+			case len(inputs) > 1 && to.out != "" && !to.isFolder():
+				return misuse{fmt.Errorf("with several inputs, -o must be a folder, such as filled%c", filepath.Separator)}
+			case to.inPlace && o.Tidy:
+				return misuse{errors.New("--tidy keeps none of the file's own columns, so it cannot go with --in-place")}
+			case o.Tidy && to.out == "" && len(inputs) == 1:
+				to.out = standardOutput
+			}
+			if err := loadDividends(cmd, &o, dividends); err != nil {
+				return err
+			}
+
+			var failures []error
+			taken := slices.Clone(inputs)
+			for _, in := range inputs {
+				if len(inputs) > 1 {
+					say(cmd.ErrOrStderr(), in+":")
+				}
+				if err := fill(cmd, in, o, &to, &taken); err != nil {
+					failures = append(failures, fmt.Errorf("%s: %w", in, err))
+				}
+			}
+			return errors.Join(failures...)
+		}),
+	}
+	cmd.Flags().SortFlags = false
+	to.declare(cmd, "the `file` to write, whose extension picks xlsx or CSV; a folder; or - for standard output")
+	o.Declare(cmd.Flags(), &dividends)
+	cmd.MarkFlagsMutuallyExclusive("tidy", "formulas")
+	return cmd
+}
+
+// expand opens wildcards, which the shells of Windows leave to the program.
+func expand(args []string) (paths []string) {
+	for _, arg := range args {
+		matches, _ := filepath.Glob(arg) // a bad pattern is an ordinary name
+		if _, err := os.Stat(arg); err == nil || matches == nil {
+			matches = []string{arg}
+		}
+		paths = append(paths, matches...)
+	}
+	if len(paths) == 1 {
+		return paths
+	}
+	return slices.DeleteFunc(paths, func(path string) bool { return strings.HasPrefix(filepath.Base(path), "~$") })
+}
+
+func loadDividends(cmd *cobra.Command, o *workbook.Options, flag string) (err error) {
+	data := []byte(flag)
+	if !cmd.Flags().Changed("dividends") {
+		return nil
+	} else if !workbook.IsLiteral(flag) {
+		if data, err = readFile(flag); err != nil {
+			return fmt.Errorf("--dividends: %w", err)
+		}
+	}
+	return o.SetDividends(cmd.Context(), data)
+}
+
+// fill fills one file. It must not write over any of the files taken, and adds its own.
+func fill(cmd *cobra.Command, in string, o workbook.Options, to *destination, taken *[]string) error {
+	data, err := readFile(in)
+	if err != nil {
+		return err
+	}
+	var finish func()
+	o.Progress, finish = progress(cmd)
+	result, err := workbook.Fill(cmd.Context(), data, o)
+	if finish(); err != nil {
+		return err
+	}
+	path, err := to.path(in, result.Format)
+	switch {
+	case err != nil:
+		return err
+	case to.inPlace && result.Format != workbook.CSV && !workbook.IsWorkbook(data):
+		return misuse{errors.New("--formulas needs a workbook, so a CSV file cannot be filled in place; pass -o NAME.xlsx")}
+	case !to.inPlace && slices.ContainsFunc(*taken, func(other string) bool { return sameFile(path, other) }):
+		return fmt.Errorf("its result would replace %s, which is another input or result of this run; fill it by itself, with -o", path)
+	}
+	*taken = append(*taken, path)
+	return deliver(cmd, result, path)
+}
+
+// progress returns a function that draws a bar, if standard error is a terminal, and
+// one that removes it.
+func progress(cmd *cobra.Command) (advance func(more, total int), finish func()) {
+	terminal, ok := cmd.ErrOrStderr().(*os.File)
+	if !ok || !term.IsTerminal(int(terminal.Fd())) {
+		return nil, func() {}
+	}
+	var bar *progressbar.ProgressBar
+	var start sync.Once
+	advance = func(more, total int) {
+		start.Do(func() {
+			bar = progressbar.NewOptions(total, progressbar.OptionSetWriter(terminal), progressbar.OptionSetDescription("pricing"),
+				progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+		})
+		_ = bar.Add(more) // a bar that cannot be drawn is no reason to stop
+	}
+	return advance, func() {
+		if bar != nil {
+			_ = bar.Clear()
+		}
+	}
+}

@@ -1,0 +1,70 @@
+package service
+
+import (
+	"sync"
+
+	"snell/functions"
+	"snell/service/wire"
+)
+
+// entry is a function in GET /v1/functions.
+type entry struct {
+	Name    string  `json:"name"`
+	Group   string  `json:"group"`
+	Summary string  `json:"summary"`
+	Details string  `json:"details"`
+	Slow    bool    `json:"slow"`
+	Params  []param `json:"params"`
+	Example example `json:"example"`
+}
+
+type param struct {
+	Name     string `json:"name"`
+	Help     string `json:"help"`
+	Optional bool   `json:"optional"`
+	Spills   bool   `json:"spills"`
+}
+
+type example struct {
+	Formula string      `json:"formula"`
+	Args    []wire.Grid `json:"args"`
+	Result  string      `json:"result"`
+}
+
+var catalogue = sync.OnceValue(func() map[string][]entry {
+	var entries []entry
+	for _, f := range functions.All() {
+		e := entry{Name: f.Name, Group: f.Group, Summary: f.Summary, Details: f.Details, Slow: f.Slow,
+			Example: example{Formula: f.ExampleFormula(), Result: f.Example.Result}}
+		for _, p := range f.Params {
+			e.Params = append(e.Params, param{p.Name, p.Help, p.Optional, p.Scalar()})
+		}
+		for _, g := range f.Example.Grids() {
+			e.Example.Args = append(e.Example.Args, wire.Grid(g))
+		}
+		entries = append(entries, e)
+	}
+	return map[string][]entry{"functions": entries}
+})
+
+// object is a JSON object that is written once and never read.
+type object = map[string]any
+
+// metadata returns the add-in's functions.json. Every parameter is a matrix of any
+// type, so that Excel passes ranges, blanks, text and errors through untouched.
+func metadata(origin string) object {
+	var list []object
+	for _, f := range functions.All() {
+		var params []object
+		for _, p := range f.Params {
+			params = append(params, object{"name": p.Name, "description": p.Help, "type": "any", "dimensionality": "matrix", "optional": p.Optional})
+		}
+		list = append(list, object{
+			"id": f.Name, "name": f.Name, "description": f.Summary, "helpUrl": origin + "/#" + f.Name,
+			"parameters": params,
+			"result":     object{"type": "any", "dimensionality": "matrix"},
+			"options":    object{"cancelable": true},
+		})
+	}
+	return object{"allowErrorForDataTypeAny": true, "functions": list}
+}

@@ -1,0 +1,230 @@
+package workbook
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+
+	"snell/functions/cell"
+	"snell/functions/outputs"
+	"snell/internal/safecsv"
+	"snell/workbook/chain"
+	"snell/workbook/sheet"
+	"snell/workbook/xlsx"
+)
+
+// Result is a file that is ready to be written.
+type Result struct {
+	Format Format
+	// Summary says what was done, a line at a time.
+	Summary []string
+	// Write writes the file. It can be called once.
+	Write func(io.Writer) error
+}
+
+// Fill finds the option chains in a file and values them.
+func Fill(ctx context.Context, data []byte, o Options) (*Result, error) {
+	in, err := open(ctx, data, xlsx.AsShown)
+	if err != nil {
+		return nil, err
+	}
+	format, err := o.resultFormat(in.format())
+	if err != nil {
+		return nil, err
+	}
+	found, err := chain.Find(ctx, in.Book, o.Options)
+	if err != nil {
+		return nil, err
+	}
+	if in.text != nil && in.text.Ragged {
+		distrustLastRow(found, len(in.Sheets[0].Rows)-1)
+	}
+
+	list := usualOutputs
+	if o.Tidy {
+		list = union(list, o.Outputs)
+	} else {
+		if o.Outputs != nil {
+			list = union(nil, o.Outputs)
+		}
+		list = union(list, outputsPresent(found))
+	}
+	all, err := value(ctx, found, list, &o)
+	if err != nil {
+		return nil, err
+	}
+
+	r := &Result{Format: format, Summary: append(found.Summary, tally(all, &o)...)}
+	if o.Tidy {
+		r.Write = func(w io.Writer) error { return writeTidy(w, all, format) }
+		return r, nil
+	}
+	patches, called, err := layOut(all, in.Book, format, o.Formulas)
+	if err != nil {
+		return nil, err
+	}
+	if format == CSV && len(patches) > 1 {
+		return nil, errors.New("the workbook has chains on several sheets, and a CSV file holds one; pick it with --sheet, or pass --tidy")
+	}
+	first := all[0].Sheet
+	r.Write = func(w io.Writer) error {
+		switch {
+		case format == CSV && in.text != nil:
+			return in.text.Write(w, patches[first])
+		case format == CSV:
+			return writeSheetAsCSV(w, first, patches[first])
+		case in.text != nil:
+			return writeTextAsWorkbook(ctx, w, in.Book, all, xlsx.Changes{Patches: patches, Functions: called})
+		}
+		return in.workbook.Write(w, xlsx.Changes{Patches: patches, Functions: called})
+	}
+	return r, nil
+}
+
+func (o *Options) resultFormat(own Format) (Format, error) {
+	fresh := o.Tidy || own == CSV // the result is a new workbook, if it is one
+	format := cmp.Or(o.Format, own)
+	if o.Format == "" && o.Formulas && own == CSV {
+		format = XLSX
+	} else if o.Format == "" && o.Tidy {
+		format = CSV
+	}
+	switch {
+	case o.Formulas && o.Tidy:
+		return "", errors.New("--formulas writes beside the file's own cells, so it cannot go with --tidy")
+	case o.Formulas && format == CSV:
+		return "", errors.New("--formulas needs a workbook to write to; end the output's name in .xlsx")
+	case format == XLSM && (fresh || own == XLSX):
+		return "", errors.New("the result has no macros, so Excel would not open it as .xlsm; end the output's name in .xlsx")
+	case format == XLSX && !fresh && own == XLSM:
+		return "", errors.New("the workbook has macros, so Excel would not open it as .xlsx; end the output's name in .xlsm")
+	}
+	return format, nil
+}
+
+// distrustLastRow marks the contracts of a text file's last row, which stops short.
+func distrustLastRow(found *chain.Chain, row int) {
+	for _, run := range found.Runs {
+		if last := &run.Contracts[len(run.Contracts)-1]; last.Row == row {
+			last.Note, last.Broken = "the file ends in the middle of this row", true
+			found.Summary = slices.Compact(append(found.Summary, "warning: the file ends in the middle of a row, so it may have been cut short; download it again"))
+		}
+	}
+}
+
+func union(a, b outputs.List) outputs.List {
+	a = slices.Clone(a)
+	for _, o := range b {
+		if !slices.Contains(a, o) {
+			a = append(a, o)
+		}
+	}
+	return a
+}
+
+// tally counts what came of the contracts.
+func tally(all []*valued, o *Options) []string {
+	var total, implied, priced, exercise, notes int
+	without := map[string]bool{}
+	for _, v := range all {
+		for i, c := range v.Contracts {
+			row := v.row(i)
+			if total++; row[0].Kind() == cell.KindNumber {
+				implied++
+			} else if row[1].Kind() != cell.KindBlank && len(v.list) > 0 {
+				priced++
+			}
+			if at := slices.Index(v.list, outputs.Exercise); at >= 0 && row[1+at].True() {
+				exercise++
+			}
+			if !row[len(row)-1].IsBlank() {
+				notes++
+			}
+			if o.Dividends != nil && v.schedule(i) == nil {
+				without[c.Underlying] = true
+			}
+		}
+	}
+	line := fmt.Sprintf("%d contracts: %d with an implied vol", total, implied)
+	if priced > 0 {
+		line += fmt.Sprintf(", %d priced at a given vol", priced)
+	}
+	if exercise > 0 {
+		line += fmt.Sprintf(", %d to exercise today", exercise)
+	}
+	lines := []string{fmt.Sprintf("%s, %d with a note", line, notes)}
+	if len(without) > 0 {
+		lines = slices.Insert(lines, 0, fmt.Sprintf("dividends: none are listed for %v", slices.Sorted(maps.Keys(without))))
+	}
+	return lines
+}
+
+func writeSheetAsCSV(w io.Writer, s *sheet.Sheet, patch *sheet.Patch) error {
+	var line []byte
+	var edits []sheet.Edit
+	row, next := make([]cell.Value, max(s.Width, patch.Width)), 0
+	for r := range s.Rows {
+		clear(row)
+		if copy(row, s.Rows[r]); next < len(patch.Rows) && patch.Rows[next] == r {
+			edits = patch.Edits(edits[:0], next)
+			for _, e := range edits {
+				row[e.Col] = e.Value
+			}
+			next++
+		}
+		line = append(safecsv.Plain.AppendRow(line[:0], row), '\n')
+		if _, err := w.Write(line); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// writeTextAsWorkbook makes a workbook of a text file's cells, and patches that.
+func writeTextAsWorkbook(ctx context.Context, w io.Writer, book *sheet.Book, all []*valued, changes xlsx.Changes) error {
+	s, headers := book.Sheets[0], map[int]bool{}
+	for _, v := range all {
+		headers[v.HeaderRow] = true
+	}
+	var plain bytes.Buffer
+	err := writeTable(&plain, "Chain", s.Width, all[0].HeaderRow, func(yield func(tableRow) bool) {
+		for r, cells := range s.Rows {
+			cells = slices.Clone(cells)
+			for i, v := range cells {
+				if x, err := sheet.ParseNumber(v.String(), book.Decimal); v.Kind() == cell.KindText && err == nil && !isCode(v.String()) {
+					cells[i] = cell.Number(x)
+				}
+			}
+			if !yield(tableRow{cells: cells, typed: s.Rows[r], header: headers[r]}) {
+				return
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	made, err := xlsx.Read(ctx, plain.Bytes(), xlsx.AsShown)
+	if err != nil {
+		return err
+	}
+	changes.Patches = map[*sheet.Sheet]*sheet.Patch{made.Book.Sheets[0]: changes.Patches[s]}
+	return made.Write(w, changes)
+}
+
+// isCode reports whether digits are an identifier that a number would spoil, such as 00123.
+func isCode(text string) bool {
+	return len(text) > 15 || len(text) > 1 && text[0] == '0' && '0' <= text[1] && text[1] <= '9'
+}
+
+// Bytes returns a Result's Write for a file that is at hand.
+func Bytes(data []byte) func(io.Writer) error {
+	return func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	}
+}

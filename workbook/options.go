@@ -1,0 +1,138 @@
+package workbook
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"snell/functions/calendar"
+	"snell/functions/cell"
+	"snell/functions/columns"
+	"snell/functions/outputs"
+	"snell/functions/read"
+	"snell/workbook/chain"
+	"snell/workbook/sheet"
+	"snell/workbook/xlsx"
+)
+
+// Options says how to fill a file.
+type Options struct {
+	chain.Options
+	// Format is that of the result. Left empty, it is the file's own; but CSV for
+	// Tidy, and a workbook for Formulas.
+	Format   Format
+	Tidy     bool
+	Formulas bool
+	// Outputs is nil for the usual ones.
+	Outputs   outputs.List
+	Dividends chain.Dividends
+	// Progress, if set, is told from any goroutine how many more contracts are done.
+	Progress func(more, total int)
+}
+
+// Declare adds the options as flags, which the command and the service share. The
+// value of --dividends is left in *dividends, since only the command may read a file.
+func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
+	o.Given, o.Columns = map[columns.Role]cell.Value{}, map[columns.Role]string{}
+	given := func(role columns.Role, name string, rule read.Rule, usage string) {
+		flags.Func(name, usage, func(text string) error {
+			v := cell.Parse(text)
+			if x, err := sheet.ParseNumber(text, 0); err == nil {
+				v = cell.Number(x)
+			}
+			if v.IsBlank() {
+				return read.Refuse(name, v, "given a value")
+			}
+			x, err := rule(name, v)
+			if o.Given[role] = cell.Number(x); role == columns.Type || role == columns.Style {
+				o.Given[role] = v
+			}
+			return err
+		})
+	}
+	given(columns.Spot, "spot", read.Positive, "the underlying's `price`")
+	given(columns.Date, "asof", valuationDate, "the valuation `date`, as 2026-03-20 or \"2026-03-20 10:30\"")
+	given(columns.Expiry, "expiry", expiryDate, "the expiry `date` of every contract")
+	given(columns.Rate, "rate", read.Rate, "the interest `rate`, continuous: 0.04 or 4%")
+	given(columns.Yield, "yield", read.Rate, "the continuous dividend `yield`; 0 if the file has none")
+	given(columns.Vol, "vol", read.Vol, "price at this `vol`, not at the implied one")
+	given(columns.Type, "type", read.Type, "`call` or put, for a table that does not say")
+	given(columns.Style, "style", read.Word("american", "european"), "`american` or european, for every contract")
+	flags.StringVar(dividends, "dividends", "", "a `file` of ex-dates and cash amounts, or \"{2026-03-20,1.7;2026-06-18,1.8}\"")
+	flags.StringVar(&o.Sheet, "sheet", "", "fill the sheet with this `name` alone")
+	flags.Func("column", "`NAME=HEADER` says which column holds what; it may be repeated", o.setColumn)
+	flags.Func("outputs", "the `list` of figures to add: "+outputs.Names(), func(text string) (err error) {
+		names := slices.DeleteFunc(strings.Split(text, ","), func(name string) bool { return read.Key(name) == "iv" }) // always given
+		if o.Outputs = (outputs.List{}); len(names) > 0 {
+			o.Outputs, err = outputs.Parse(cell.Texts(names...)...)
+		}
+		return err
+	})
+	flags.Func("date-order", "`mdy` or dmy, for dates such as 03/04/2025", func(text string) error {
+		i, err := read.Word("mdy", "dmy")("date-order", cell.Text(text))
+		o.Order = calendar.MonthFirst + calendar.Order(i)
+		return err
+	})
+	flags.Func("decimal", "`point` or comma, for numbers such as 1,234", func(text string) error {
+		i, err := read.Word("point", "comma")("decimal", cell.Text(text))
+		o.Decimal = ".,"[int(i)]
+		return err
+	})
+	flags.BoolVar(&o.Tidy, "tidy", false, "write one contract a row, under a fixed header")
+	flags.BoolVar(&o.Formulas, "formulas", false, "write live add-in formulas, with their results")
+}
+
+func valuationDate(name string, v cell.Value) (float64, error) {
+	if v.IsVoid() {
+		return 0, read.Refuse(name, v, "a date")
+	}
+	return read.AsOf(name, v)
+}
+
+// expiryDate reads a date, or else years.
+func expiryDate(name string, v cell.Value) (float64, error) {
+	if x, ok := v.Float(); ok && 0 <= x && x <= read.MaxYears {
+		return x, nil
+	}
+	return valuationDate(name, v)
+}
+
+func (o *Options) setColumn(text string) error {
+	name, header, _ := strings.Cut(text, "=")
+	role := columns.Named(name)
+	if role == columns.None || strings.TrimSpace(header) == "" {
+		var names []string
+		for role := columns.None + 1; role < columns.Weight; role++ {
+			names = append(names, role.String())
+		}
+		return fmt.Errorf("write NAME=HEADER, where NAME is one of %s", strings.Join(names, ", "))
+	}
+	o.Columns[role] = header
+	return nil
+}
+
+// SetDividends reads the dividends from a file's bytes, or from an array in braces.
+func (o *Options) SetDividends(ctx context.Context, data []byte) error {
+	var book source
+	var err error
+	if IsLiteral(string(data[:min(len(data), 8)])) {
+		var g cell.Grid
+		g, err = cell.ParseLiteral(string(data))
+		book.Book = sheet.FromGrid(g)
+	} else {
+		book, err = open(ctx, data, xlsx.AsShown)
+	}
+	if err == nil {
+		o.Dividends, err = chain.ReadDividends(book.Book, o.Options)
+	}
+	if o.CashDividends = true; err != nil {
+		return fmt.Errorf("--dividends: %w", err)
+	}
+	return nil
+}
+
+// IsLiteral reports whether a value of --dividends is an array, not the name of a file.
+func IsLiteral(text string) bool { return strings.HasPrefix(strings.TrimSpace(text), "{") }
