@@ -3,6 +3,7 @@ module snell
 go 1.26.0
 
 require (
+	github.com/evanw/esbuild v0.28.2
 	github.com/klauspost/compress v1.20.5
 	github.com/labstack/echo/v4 v4.16.6
 	github.com/mmcloughlin/avo v0.6.0

@@ -63,7 +63,7 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:      true,
 		CompletionOptions: cobra.CompletionOptions{HiddenDefaultCmd: true},
 	}
-	root.AddCommand(demoCommand(), callCommand(), fillCommand(), recalcCommand(), serveCommand(), versionCommand())
+	root.AddCommand(demoCommand(), callCommand(), fillCommand(), recalcCommand(), templateCommand(), serveCommand(), versionCommand())
 	return root
 }
 

@@ -26,7 +26,7 @@ var exercise = []*Function{
 			"critical spot just before the drop. Where negative rates give the region two edges, it is the one nearer the " +
 			"strike. At expiry it is the strike. Where exercise today is never optimal the cell is #N/A and says why.",
 		Params:  []*Param{typeParam, strikeParam, expiryParam, rateParam, yieldParam, volParam, dividendsParam, asofParam},
-		Example: Example{[]any{"put", 100, 1, 0.05, 0, 0.2}, "80.87"},
+		Example: Example{[]any{"put", 100, 1, 0.05, 0, 0.2}, "80.88"},
 		eval: each(quick, func(in *inputs) (float64, error) {
 			region, err := in.RegionToday(in.clock.Eve())
 			if err == nil && region.Empty() {
@@ -42,7 +42,7 @@ var exercise = []*Function{
 			"no spot will do. Each ex-date adds a row on it and a row one second before it. The last row is the limit as " +
 			"expiry nears; at expiry itself anything in the money is exercised.",
 		Params:  []*Param{typeParam, strikeParam, expiryParam, rateParam, yieldParam, volParam, dividendsParam, asofParam, pointsParam},
-		Example: Example{[]any{"put", 100, 1, 0.05, 0, 0.2, nil, nil, 2}, "time, lower, upper; 0, 0, 80.87; 1, 0, 100"},
+		Example: Example{[]any{"put", 100, 1, 0.05, 0, 0.2, nil, nil, 2}, "time, lower, upper; 0, 0, 80.88; 1, 0, 100"},
 		eval: func(c *call) (cell.Grid, error) {
 			in, err := c.one()
 			if err != nil {

@@ -64,7 +64,7 @@ var pricing = []*Function{
 			"exercise value), boundary (as EXBOUNDARY), exercise (TRUE if the spot is in today's exercise region), " +
 			"nextexdate, and exdateboundary (the critical spot just before that date).",
 		Params:  market(typed, dividendsParam, asofParam, outputsParam),
-		Example: Example{[]any{"put", 100, 100, 1, 0.05, 0, 0.2, nil, nil, "price,delta,boundary,exercise"}, "6.0904, -0.4111, 80.87, FALSE"},
+		Example: Example{[]any{"put", 100, 100, 1, 0.05, 0, 0.2, nil, nil, "price,delta,boundary,exercise"}, "6.0904, -0.4111, 80.88, FALSE"},
 		eval:    greeks(option.American),
 	},
 	{

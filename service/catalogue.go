@@ -63,7 +63,7 @@ func metadata(origin string) object {
 			"id": f.Name, "name": f.Name, "description": f.Summary, "helpUrl": origin + "/#" + f.Name,
 			"parameters": params,
 			"result":     object{"type": "any", "dimensionality": "matrix"},
-			"options":    object{"cancelable": true},
+			"options":    object{"cancelable": true, "requiresAddress": true},
 		})
 	}
 	return object{"allowErrorForDataTypeAny": true, "functions": list}

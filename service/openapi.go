@@ -1,6 +1,11 @@
 package service
 
-import "snell/functions"
+import (
+	"github.com/spf13/pflag"
+
+	"snell/functions"
+	"snell/workbook/templates"
+)
 
 func schema(name string) object { return object{"$ref": "#/components/schemas/" + name} }
 
@@ -46,6 +51,20 @@ func openAPI(version string) object {
 		"/v1/functions":    operation("The catalogue of functions", nil, nil, anyObject),
 		"/v1/health":       operation("Whether the service is up, and its version", nil, nil, anyObject),
 		"/v1/openapi.json": operation("This description", nil, nil, anyObject),
+	}
+	file := content("application/octet-stream", object{})
+	var flags []object
+	newFillQuery().flags.VisitAll(func(f *pflag.Flag) {
+		_, help := pflag.UnquoteUsage(f)
+		flags = append(flags, queryParam(f.Name, help, false))
+	})
+	paths["/v1/fill"] = operation("Fill the option chains in an xlsx or CSV file", flags, file, file)
+	paths["/v1/recalc"] = operation("Compute the add-in's formulas in a workbook", nil, file, file)
+	paths["/v1/chain"] = operation("Say what chain a grid holds, and which formulas would fill it",
+		append(flags[:len(flags):len(flags)], queryParam("origin", originHelp, false), queryParam("target", targetHelp, false)), content(json, schema("Grid")), anyObject)
+	paths["/v1/templates"] = operation("The example workbooks", nil, nil, anyObject)
+	for _, t := range templates.All() {
+		paths["/v1/templates/"+t.Name] = operation(t.Summary, nil, nil, file)
 	}
 	for _, f := range functions.All() {
 		var params []object

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"log/slog"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -48,6 +47,11 @@ func NewHandler(about About, log *slog.Logger) http.Handler {
 	api.POST("/evaluate", s.evaluate)
 	api.Match(read, "/fn/:name", s.plainCall)
 	api.OPTIONS("/fn/:name", func(c echo.Context) error { return c.NoContent(http.StatusNoContent) }) // LibreOffice asks first
+	api.POST("/fill", fill)
+	api.POST("/recalc", recalc)
+	api.POST("/chain", describeChain)
+	api.Match(read, "/templates", listTemplates)
+	api.Match(read, "/templates/:name", template)
 	api.Match(read, "/functions", func(c echo.Context) error { return c.JSON(http.StatusOK, catalogue()) })
 	api.Match(read, "/health", s.health)
 	api.Match(read, "/openapi.json", func(c echo.Context) error { return c.JSON(http.StatusOK, openAPI(s.Version)) })
@@ -127,10 +131,9 @@ func (s *server) plainCall(c echo.Context) error {
 }
 
 func queryArgs(f *functions.Function, rawQuery string) ([]cell.Grid, error) {
-	// Arrays and options have semicolons, which ParseQuery would refuse.
-	query, err := url.ParseQuery(strings.ReplaceAll(rawQuery, ";", "%3B"))
+	query, err := parseQuery(rawQuery)
 	if err != nil {
-		return nil, fmt.Errorf("the query cannot be read (%w); write a percent sign as %%25", err)
+		return nil, err
 	}
 	args := make([]cell.Grid, len(f.Params))
 	for name, values := range query {

@@ -1,6 +1,7 @@
 package workbook
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -38,8 +39,6 @@ type terms struct {
 	*chain.Run
 	*chain.Contract
 	book *sheet.Book
-	// row and col are where the book's first cell stands on the user's sheet.
-	row, col int
 }
 
 // cell returns the address and value of a role's cell, if it has one.
@@ -48,9 +47,9 @@ func (t terms) cell(role columns.Role) (string, cell.Value) {
 	case s.Col < 0:
 		return "", cell.Value{}
 	case s.Row >= 0:
-		return fmt.Sprintf("$%s$%d", sheet.Column(t.col+s.Col), t.row+s.Row+1), t.Sheet.At(s.Row, s.Col)
+		return fmt.Sprintf("$%s$%d", sheet.Column(s.Col), s.Row+1), t.Sheet.At(s.Row, s.Col)
 	default:
-		return sheet.Address(t.row+t.Row, t.col+s.Col), t.Sheet.At(t.Row, s.Col)
+		return sheet.Address(t.Row, s.Col), t.Sheet.At(t.Row, s.Col)
 	}
 }
 
@@ -110,8 +109,21 @@ func (t terms) quote() string {
 	return t.number(columns.Price, t.Quote)
 }
 
-// market returns the arguments from spot to yield, and those for dividends and asof.
-func (t terms) market(schedule read.Schedule) (market, rest string) {
+// arguments are those of one contract's formulas.
+type arguments struct {
+	style     option.Style
+	each      [len(argumentNames)]string // "" for one that is left out
+	dividends string
+}
+
+var argumentNames = [...]string{"type", "quote", "spot", "strike", "expiry", "rate", "yield", "vol", "asof"}
+
+// Places in arguments.each.
+const (
+	typeArgument, quoteArgument, spotArgument, strikeArgument, volArgument, asofArgument = 0, 1, 2, 3, 7, 8
+)
+
+func (t terms) arguments(schedule read.Schedule) arguments {
 	expiry, asof := t.number(columns.Years, t.Expiry), ""
 	if address, days := t.stored(columns.Days); days/calendar.DaysPerYear == t.Expiry {
 		expiry = address + "/365"
@@ -122,6 +134,15 @@ func (t terms) market(schedule read.Schedule) (market, rest string) {
 		asof = constant(float64(t.Date))
 		expiry = asof + "+365*" + expiry
 	}
+	a := arguments{style: t.Style, each: [...]string{t.kind(), "", t.number(columns.Spot, t.Spot), t.number(columns.Strike, t.Strike),
+		expiry, t.number(columns.Rate, t.Rate), t.number(columns.Yield, t.Yield), "", asof}}
+	if !math.IsNaN(t.Quote) {
+		a.each[quoteArgument] = t.quote()
+	}
+	if !math.IsNaN(t.Vol) {
+		a.each[volArgument] = t.number(columns.Vol, t.Vol)
+	}
+
 	var dividends cell.Grid
 	for _, p := range schedule {
 		if time, err := (read.Clock{AsOf: t.Date}).Moment("", p.ExDate); err == nil && time > 0 {
@@ -130,33 +151,37 @@ func (t terms) market(schedule read.Schedule) (market, rest string) {
 			}
 		}
 	}
-	market = strings.Join([]string{t.number(columns.Spot, t.Spot), t.number(columns.Strike, t.Strike), expiry,
-		t.number(columns.Rate, t.Rate), t.number(columns.Yield, t.Yield)}, ",")
-	return market, cell.Literal(dividends) + "," + asof
+	a.dividends = cell.Literal(dividends)
+	return a
 }
 
-// formulas returns a contract's formula for its implied vol, which is "" if it has no
-// quote, and a function that gives the formula for some outputs. The implied vol
-// stands at the address iv. Function names start with prefix.
-func (t terms) formulas(prefix, iv string, schedule read.Schedule) (implied string, greeks func(outputs.List) string) {
-	market, rest := t.market(schedule)
-	name := prefix + family(t.Style)
-	if !math.IsNaN(t.Quote) {
-		implied = strings.TrimRight(fmt.Sprintf("%sIV(%s,%s,%s,%s", name, t.kind(), t.quote(), market, rest), ",") + ")"
+// fits reports whether one formula over ranges can serve both contracts.
+func (a arguments) fits(b arguments) bool {
+	return a.style == b.style && a.dividends == b.dividends &&
+		slices.EqualFunc(a.each[:], b.each[:], func(x, y string) bool { return (x == "") == (y == "") })
+}
+
+// implied returns the formula for the implied vol, or "" if there is no quote. Function
+// names start with prefix.
+func (a arguments) implied(prefix string) string {
+	if a.each[quoteArgument] == "" {
+		return ""
 	}
-	if !math.IsNaN(t.Vol) {
-		iv = t.number(columns.Vol, t.Vol)
-	}
-	return implied, func(list outputs.List) string {
-		return fmt.Sprintf(`%sGREEKS(%s,%s,%s,%s,"%v")`, name, t.kind(), market, iv, rest, list)
-	}
+	args := strings.Join(a.each[:volArgument], ",") + "," + a.dividends + "," + a.each[asofArgument]
+	return prefix + family(a.style) + "IV(" + strings.TrimRight(args, ",") + ")"
+}
+
+// greeks returns the formula for some outputs, given where the implied vol stands.
+func (a arguments) greeks(prefix, iv string, list outputs.List) string {
+	return fmt.Sprintf(`%s%sGREEKS(%s,%s,%s,%s,%s,"%v")`, prefix, family(a.style), a.each[typeArgument],
+		strings.Join(a.each[spotArgument:volArgument], ","), cmp.Or(a.each[volArgument], iv), a.dividends, a.each[asofArgument], list)
 }
 
 // addFormulas puts live formulas over the results of contract i: one for the implied
 // vol, and one that spills over each stretch of adjacent outputs.
 func (p placed) addFormulas(edits []sheet.Edit, i int, book *sheet.Book) {
 	c, results := &p.Contracts[i], p.row(i)
-	implied, greeks := terms{Run: p.Run, Contract: c, book: book}.formulas(xlsx.StoredPrefix, sheet.Address(c.Row, edits[0].Col), p.schedule(i))
+	a := terms{p.Run, c, book}.arguments(p.schedule(i))
 	live := func(e *sheet.Edit, result cell.Value) {
 		if e.Value.Kind() == cell.KindBlank || book.Date1904 {
 			e.Value = result
@@ -165,7 +190,7 @@ func (p placed) addFormulas(edits []sheet.Edit, i int, book *sheet.Book) {
 			e.Value = cell.Error(cell.NoValue, "")
 		}
 	}
-	if implied != "" {
+	if implied := a.implied(xlsx.StoredPrefix); implied != "" {
 		edits[0].Formula, edits[0].Rows, edits[0].Cols = implied, 1, 1
 		live(&edits[0], results[0])
 	}
@@ -174,7 +199,7 @@ func (p placed) addFormulas(edits []sheet.Edit, i int, book *sheet.Book) {
 		for to <= len(p.list) && edits[to].Col == edits[to-1].Col+1 {
 			to++
 		}
-		edits[from].Formula, edits[from].Rows, edits[from].Cols = greeks(p.list[from-1:to-1]), 1, to-from
+		edits[from].Formula, edits[from].Rows, edits[from].Cols = a.greeks(xlsx.StoredPrefix, sheet.Address(c.Row, edits[0].Col), p.list[from-1:to-1]), 1, to-from
 		// A call that fails whole gives one error, and does not spill.
 		if !slices.ContainsFunc(results[from:to], func(v cell.Value) bool { return v.Kind() != cell.KindBlank }) {
 			edits[from].Cols = 1

@@ -39,6 +39,9 @@ func outputsPresent(found *chain.Chain) (present outputs.List) {
 	return present
 }
 
+// heading returns the header of one of Snell's columns.
+func heading(label, name string) string { return strings.TrimSpace("Snell "+label) + " " + name }
+
 // target is where one of a run's results goes.
 type target struct {
 	col    int
@@ -109,7 +112,7 @@ func layOut(all []*valued, book *sheet.Book, format Format, formulas bool) (map[
 // targets finds or adds a column for each of the run's results.
 func (v *valued) targets(patch *sheet.Patch, added map[string]int) (targets []target) {
 	for _, name := range slices.Concat([]string{"IV"}, strings.Fields(strings.ReplaceAll(v.list.String(), ",", " ")), []string{"note"}) {
-		t := target{header: strings.Join(strings.Fields("Snell "+v.Label+" "+name), " ")}
+		t := target{header: heading(v.Label, name)}
 		key := columns.Key(t.header)
 		t.col = slices.IndexFunc(v.Sheet.Rows[v.HeaderRow], func(c cell.Value) bool { return chain.IsOurs(c) && columns.Key(c.String()) == key })
 		if t.fresh = t.col < 0; t.fresh {

@@ -121,7 +121,7 @@ func (o *Options) SetDividends(ctx context.Context, data []byte) error {
 	if IsLiteral(string(data[:min(len(data), 8)])) {
 		var g cell.Grid
 		g, err = cell.ParseLiteral(string(data))
-		book.Book = sheet.FromGrid(g)
+		book.Book = sheet.FromGrid(g, 0, 0)
 	} else {
 		book, err = open(ctx, data, xlsx.AsShown)
 	}

@@ -113,3 +113,18 @@ func (r Row) Dividends() (dividends []option.Dividend) {
 	}
 	return dividends
 }
+
+// Binary builds the snell command, with any settings such as "GOOS=windows", and returns its path.
+func Binary(t testing.TB, settings ...string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "snell")
+	if runtime.GOOS == "windows" {
+		path += ".exe"
+	}
+	build := exec.Command("go", "build", "-o", path, ".")
+	build.Dir, build.Env = Root(), append(os.Environ(), settings...)
+	if out, err := build.CombinedOutput(); err != nil {
+		t.Fatalf("go build: %v\n%s", err, out)
+	}
+	return path
+}

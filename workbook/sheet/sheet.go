@@ -69,12 +69,12 @@ func (b *Book) Find(name string) (*Sheet, error) {
 	return nil, fmt.Errorf("there is no sheet %q; the sheets are %s", name, strings.Join(names, ", "))
 }
 
-// FromGrid returns a book with one sheet.
-func FromGrid(g cell.Grid) *Book {
-	s := &Sheet{Width: g.Cols}
+// FromGrid returns a book with one sheet, on which a grid begins at a row and column.
+func FromGrid(g cell.Grid, row, col int) *Book {
+	s := &Sheet{Width: col + g.Cols, Rows: make([][]cell.Value, row)}
 	var marks Marks
 	for r := range g.Rows {
-		s.Rows = append(s.Rows, g.Row(r))
+		s.Rows = append(s.Rows, append(make([]cell.Value, col, col+g.Cols), g.Row(r)...))
 	}
 	for _, v := range g.Cells {
 		if v.Kind() == cell.KindText {

@@ -1,0 +1,160 @@
+// Gathers the calls of many cells into few requests.
+
+import { type Grid, messageOf, request } from "./service";
+
+/** A range that is sent once for each request, however many calls use it. */
+interface Shared {
+  grid: Grid;
+  json: string;
+}
+
+interface Call {
+  fn: string;
+  args: (string | Shared)[];
+  settle: (result: Grid) => void;
+  done: boolean;
+  /** Tells the request that holds the call that it is no longer wanted. */
+  leave?: () => void;
+}
+
+interface Lane {
+  queue: Call[];
+  inFlight: number;
+  mostInFlight: number;
+  mostCalls: number;
+}
+
+const SHARED_FROM_CELLS = 8;
+/** Half the service's limit on a body, in characters. */
+const MOST_CHARACTERS = 32 << 20;
+/** The service gives up at 50 s, and desktop Excel has been seen to drop a fetch at 60 s. */
+const DEADLINE_MS = 57_000;
+
+function unavailable(message: string): Grid {
+  return [[{ error: "#N/A", message }]];
+}
+
+function sameGrid(a: Grid, b: Grid): boolean {
+  return a.length === b.length && a.every((row, r) => row.length === b[r]?.length && row.every((cell, c) => cell === b[r]?.[c]));
+}
+
+export class Batcher {
+  received = 0;
+  answered = 0;
+
+  // Slow functions go one to a request, so that no quick cell waits for them.
+  private readonly quick: Lane = { queue: [], inFlight: 0, mostInFlight: 3, mostCalls: 2500 };
+  private readonly slow: Lane = { queue: [], inFlight: 0, mostInFlight: 2, mostCalls: 1 };
+  private recent: Shared[] = [];
+  private waking = false;
+  // A message runs after Excel has handed over its whole batch, and is not throttled in a hidden page as a timer is.
+  private readonly alarm = new MessageChannel();
+
+  constructor() {
+    this.alarm.port1.onmessage = () => {
+      this.waking = false;
+      this.recent = [];
+      this.flush(this.quick);
+      this.flush(this.slow);
+    };
+  }
+
+  /** Queues a call. The promise always resolves: a failure is an error cell. */
+  call(fn: string, args: (Grid | null)[], slow: boolean): { result: Promise<Grid>; cancel: () => void } {
+    const call: Call = { fn, args: args.map((arg) => this.encode(arg)), settle: () => undefined, done: false };
+    const result = new Promise<Grid>((resolve) => (call.settle = resolve));
+    this.received++;
+    (slow ? this.slow : this.quick).queue.push(call);
+    if (!this.waking) {
+      this.waking = true;
+      this.alarm.port2.postMessage(null);
+    }
+    const cancel = (): void => {
+      if (!call.done) {
+        this.finish(call, unavailable("The calculation was cancelled."));
+        call.leave?.();
+      }
+    };
+    return { result, cancel };
+  }
+
+  private encode(grid: Grid | null): string | Shared {
+    const cells = grid === null ? 0 : grid.length * (grid[0]?.length ?? 0);
+    if (grid === null || cells < SHARED_FROM_CELLS) {
+      return JSON.stringify(cells === 1 ? grid?.[0]?.[0] : grid);
+    }
+    // Comparing is far cheaper than writing the same range out for each of a thousand cells.
+    let shared = this.recent.find((known) => sameGrid(known.grid, grid));
+    if (shared === undefined) {
+      shared = { grid, json: JSON.stringify(grid) };
+      this.recent = [shared, ...this.recent.slice(0, 7)];
+    }
+    return shared;
+  }
+
+  private finish(call: Call, result: Grid): void {
+    if (!call.done) {
+      call.done = true;
+      this.answered++;
+      call.settle(result);
+    }
+  }
+
+  private flush(lane: Lane): void {
+    while (lane.inFlight < lane.mostInFlight && lane.queue.length > 0) {
+      const { calls, body } = take(lane);
+      if (calls.length > 0) {
+        lane.inFlight++;
+        void this.send(calls, body).finally(() => {
+          lane.inFlight--;
+          this.flush(lane);
+        });
+      }
+    }
+  }
+
+  private async send(calls: Call[], body: string): Promise<void> {
+    const controller = new AbortController();
+    let wanted = calls.length;
+    for (const call of calls) {
+      call.leave = () => {
+        if (--wanted === 0) controller.abort();
+      };
+    }
+    const deadline = setTimeout(() => controller.abort(), DEADLINE_MS);
+    let results: Grid[] = [];
+    let failure = "The Snell service left this call unanswered; recalculate.";
+    try {
+      results = (await request<{ results?: Grid[] }>("/v1/evaluate", body, controller.signal)).results ?? [];
+    } catch (reason) {
+      failure = controller.signal.aborted ? 'The Snell service did not answer in time; run "snell doctor", then recalculate.' : messageOf(reason);
+    }
+    clearTimeout(deadline);
+    calls.forEach((call, i) => this.finish(call, results[i] ?? unavailable(failure)));
+  }
+}
+
+/** Takes the next request's calls off a lane. */
+function take(lane: Lane): { calls: Call[]; body: string } {
+  const calls: Call[] = [];
+  const texts: string[] = [];
+  const ranges = new Map<string, number>();
+  let size = 0;
+  let taken = 0;
+  for (const call of lane.queue) {
+    const added = call.args.reduce((sum, arg) => sum + (typeof arg === "string" ? arg.length : ranges.has(arg.json) ? 0 : arg.json.length), 0);
+    if (calls.length === lane.mostCalls || (calls.length > 0 && size + added > MOST_CHARACTERS)) break;
+    taken++;
+    if (call.done) continue;
+    const args = call.args.map((arg) => {
+      if (typeof arg === "string") return arg;
+      if (!ranges.has(arg.json)) ranges.set(arg.json, ranges.size);
+      return `{"ref":${ranges.get(arg.json)}}`;
+    });
+    size += added;
+    calls.push(call);
+    texts.push(`{"fn":"${call.fn}","args":[${args.join()}]}`);
+  }
+  lane.queue.splice(0, taken);
+  return { calls, body: `{"calls":[${texts.join()}],"ranges":[${[...ranges.keys()].join()}]}` };
+}

@@ -1,0 +1,105 @@
+// Cell functions, from Microsoft's runtime through the bridge to the real service and back.
+import assert from "node:assert/strict";
+import { after, before, test } from "node:test";
+
+import { startRig } from "./rig.js";
+
+// The runtime's numbers for errors.
+const NOT_AVAILABLE = 1;
+const INVALID_VALUE = 7;
+// A put worth 6.0904, to the four places at which it is usually quoted.
+const PUT = ["AMERPUT", [100, 100, 1, 0.05, 0, 0.2]];
+// About 10 s of work, on distinct trees.
+const LONG = (seed) => ["AMERTREE", ["put", 100, Array.from({ length: 80 }, (_, i) => [seed + i]), 1, 0.05, 0, 0.2, 20000]];
+
+let rig, page, requests;
+before(async () => {
+  rig = await startRig();
+  page = await rig.open();
+  await page.locator("#figures dd").first().waitFor();
+  page.on("request", (request) => request.url().endsWith("/v1/evaluate") && requests?.push(request));
+});
+after(() => rig.stop());
+
+const calculate = (...calls) => page.evaluate((calls) => window.excel.start(calls).results, calls);
+const near = (got, want, tolerance = 5e-5) => assert.ok(Math.abs(got - want) <= tolerance, `${got} is not ${want}`);
+
+test("a value, and a grid from a row against a column", async () => {
+  const [call, put, grid] = await calculate(["AMERCALL", PUT[1]], PUT, ["AMERPUT", [100, [[90], [100]], [[0, 1]], 0.05, 0, 0.2]]);
+  near(call.value[0][0], 10.4506); // Black-Scholes, since there is no dividend
+  near(put.value[0][0], 6.0904);
+  assert.deepEqual(grid.value.map((row) => row.map((x) => x.toFixed(2))), [["0.00", "2.47"], ["0.00", "6.09"]]);
+});
+
+test("a bad cell, an error cell and an unused row inside a spill", async () => {
+  const vols = [[0.2], [20], [{ type: "CustomFunctionError", code: "#N/A" }], [null], [0]];
+  const [{ value }] = await calculate(["AMERPUT", [100, 100, 1, 0.05, 0, vols]]);
+  near(value[0][0], 6.0904);
+  assert.equal(value[1][0].code, "#VALUE!");
+  assert.match(value[1][0].message, /vol is 20.*0\.2/);
+  assert.equal(value[2][0].code, "#N/A");
+  assert.deepEqual(value.slice(3), [[""], [""]]);
+});
+
+test("a call that fails whole shows its message", async () => {
+  const [bad, none] = await calculate(["AMERPUT", [100, 100, 365, 0.05, 0, 0.2]], ["AMERIV", ["put", 1, 50, 100, 1, 0.05, 0]]);
+  assert.equal(bad.code, INVALID_VALUE);
+  assert.match(bad.message, /expiry is 365/);
+  assert.equal(none.code, NOT_AVAILABLE);
+  assert.match(none.message, /below the exercise value/);
+});
+
+test("a range that many cells use is sent once", async () => {
+  requests = [];
+  const dividends = Array.from({ length: 8 }, (_, i) => [2 + i, 1.2345]);
+  const results = await calculate(...Array.from({ length: 50 }, (_, i) => ["AMERPUT", [100, 100 + i, 1, 0.05, 0, 0.2, dividends]]));
+  near(results[0].value[0][0], 6.0904);
+  assert.equal(requests.length, 1);
+  assert.equal(requests[0].postData().match(/\[2,1\.2345\]/g).length, 1);
+});
+
+// Each strike is deep in the money, so that the right answer for each cell is known: its exercise value.
+const manyCells = (count) => page.evaluate(async (count) => {
+  const results = await window.excel.start(Array.from({ length: count }, (_, i) => ["AMERPUT", [100, 200 + i, 1, 0.05, 0, 0.2]])).results;
+  return results.filter((result, i) => result.value?.[0][0] === 100 + i).length;
+}, count);
+
+test("10,000 cells take a handful of requests", async () => {
+  requests = [];
+  assert.equal(await manyCells(10_000), 10_000);
+  assert.ok(requests.length <= 6, `${requests.length} requests`);
+});
+
+test("100,000 cells are all answered", async () => {
+  requests = undefined;
+  assert.equal(await manyCells(100_000), 100_000);
+});
+
+test("cancelling a cell abandons its request", async () => {
+  const [sent, failed] = ["request", "requestfailed"].map((event) => page.waitForEvent(event, (r) => r.postData()?.includes("AMERTREE")));
+  const ids = await page.evaluate((call) => window.excel.start([call]).ids, LONG(50));
+  await sent;
+  await page.evaluate((ids) => window.excel.cancel(ids), ids);
+  assert.match((await failed).failure().errorText, /ABORTED/);
+  near((await calculate(PUT))[0].value[0][0], 6.0904);
+});
+
+test("a service killed in mid-batch leaves no cell busy, and cells work after its restart", async () => {
+  const sent = page.waitForRequest((request) => request.postData()?.includes("AMERTREE"));
+  const interrupted = calculate(LONG(60), LONG(70));
+  await sent;
+  await rig.kill();
+  for (const result of [...(await interrupted), ...(await calculate(PUT))]) {
+    assert.equal(result.code, NOT_AVAILABLE);
+    assert.match(result.message, /not running.*snell install/);
+  }
+  await page.locator("#warning", { hasText: "not running" }).waitFor();
+  await rig.start();
+  near((await calculate(PUT))[0].value[0][0], 6.0904);
+  await page.locator("#warning").waitFor({ state: "hidden" });
+
+  const [received, answered] = (await page.locator("#health dd").allTextContents()).slice(-2);
+  assert.ok(received > 110_000);
+  assert.ok(received - answered <= 1, `${answered} of ${received}`); // the last may have come since the pane looked
+  assert.deepEqual(page.faults, []);
+});

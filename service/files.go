@@ -1,0 +1,206 @@
+package service
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/labstack/echo/v4"
+	"github.com/spf13/pflag"
+
+	"snell/service/wire"
+	"snell/workbook"
+	"snell/workbook/sheet"
+	"snell/workbook/templates"
+)
+
+var fileTypes = map[workbook.Format]string{
+	workbook.CSV:  "text/csv",
+	workbook.XLSX: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+	workbook.XLSM: "application/vnd.ms-excel.sheet.macroEnabled.12",
+}
+
+// fillQuery is the query of /v1/fill and /v1/chain: the command's flags, and a few more.
+type fillQuery struct {
+	workbook.Options
+	flags     *pflag.FlagSet
+	dividends string
+}
+
+func newFillQuery() *fillQuery {
+	q := &fillQuery{flags: pflag.NewFlagSet("", pflag.ContinueOnError)}
+	q.Declare(q.flags, &q.dividends)
+	q.flags.Lookup("dividends").Usage = "ex-dates and cash amounts, as {2026-03-20,1.7;2026-06-18,1.8}"
+	q.flags.Func("format", "xlsx, xlsm or csv; the file's own if left out", func(text string) error {
+		if q.Format = workbook.Format(strings.ToLower(text)); fileTypes[q.Format] == "" {
+			return errors.New("it must be xlsx, xlsm or csv")
+		}
+		return nil
+	})
+	return q
+}
+
+func (q *fillQuery) read(c echo.Context) error {
+	query, err := parseQuery(c.QueryString())
+	if err != nil {
+		return err
+	}
+	for _, name := range slices.Sorted(maps.Keys(query)) {
+		flag := q.flags.Lookup(name)
+		if flag == nil {
+			var names []string
+			q.flags.VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+			return fmt.Errorf("there is no parameter %q; the parameters are %s", name, strings.Join(names, ", "))
+		}
+		for _, value := range query[name] {
+			if value == "" {
+				value = flag.NoOptDefVal
+			}
+			if err := q.flags.Set(name, value); err != nil {
+				return err
+			}
+		}
+	}
+	if !q.flags.Changed("dividends") {
+		return nil
+	}
+	if !workbook.IsLiteral(q.dividends) {
+		return errors.New("the service reads no files: give dividends as {2026-03-20,1.7;2026-06-18,1.8}")
+	}
+	return q.SetDividends(c.Request().Context(), []byte(q.dividends))
+}
+
+// parseQuery allows the semicolons of arrays and options, which url.ParseQuery refuses.
+func parseQuery(raw string) (url.Values, error) {
+	query, err := url.ParseQuery(strings.ReplaceAll(raw, ";", "%3B"))
+	if err != nil {
+		return nil, fmt.Errorf("the query cannot be read (%w); write a percent sign as %%25", err)
+	}
+	return query, nil
+}
+
+func fill(c echo.Context) error {
+	q := newFillQuery()
+	if err := q.read(c); err != nil {
+		return err
+	}
+	return answerWithFile(c, func(body []byte) (*workbook.Result, error) {
+		return workbook.Fill(c.Request().Context(), body, q.Options)
+	})
+}
+
+func recalc(c echo.Context) error {
+	if c.QueryString() != "" {
+		return errors.New("/v1/recalc takes no parameters")
+	}
+	return answerWithFile(c, func(body []byte) (*workbook.Result, error) {
+		return workbook.Recalc(c.Request().Context(), body, time.Now())
+	})
+}
+
+func answerWithFile(c echo.Context, work func(body []byte) (*workbook.Result, error)) error {
+	body, err := readBody(c)
+	if err != nil {
+		return err
+	}
+	result, err := work(body)
+	if err != nil {
+		return err
+	}
+	return sendFile(c, result, "snell")
+}
+
+// sendFile answers with a file, and with its summary in Snell-Summary headers. The file
+// is made whole first, so that a failure cannot pass for a short file.
+func sendFile(c echo.Context, result *workbook.Result, name string) error {
+	var file bytes.Buffer
+	if err := result.Write(&file); err != nil {
+		return err
+	}
+	const most = 60 // clients limit the headers that they take
+	lines := result.Summary
+	if len(lines) > most {
+		lines = append(lines[:most-2:most-2], fmt.Sprintf("and %d more lines, which the snell command prints", len(lines)-most+1), lines[len(lines)-1])
+	}
+	header := c.Response().Header()
+	for _, line := range lines {
+		header.Add("Snell-Summary", strings.Map(func(r rune) rune {
+			if r < ' ' || r > '~' {
+				return '?'
+			}
+			return r
+		}, line[:min(len(line), 500)]))
+	}
+	header.Set(echo.HeaderContentDisposition, fmt.Sprintf(`attachment; filename="%s.%s"`, name, result.Format))
+	return c.Blob(http.StatusOK, fileTypes[result.Format], file.Bytes())
+}
+
+const (
+	originHelp = "the cell at which the grid begins; A1 if left out"
+	targetHelp = "the first column for the formulas; the next after the grid if left out"
+)
+
+// describeChain answers POST /v1/chain, whose body is a grid or {"grid":…}.
+func describeChain(c echo.Context) error {
+	q := newFillQuery()
+	var place workbook.Place
+	q.flags.Func("origin", originHelp, func(text string) (err error) {
+		var ok bool
+		if place.Row, place.Col, ok = sheet.ParseAddress(text); !ok || min(place.Row, place.Col) < 0 {
+			err = errors.New("it must be a cell such as B3")
+		}
+		return err
+	})
+	q.flags.Func("target", targetHelp, func(text string) (err error) {
+		if _, place.Target, _ = sheet.ParseAddress(text); place.Target <= 0 {
+			err = errors.New("it must be a column such as K")
+		}
+		return err
+	})
+	if err := q.read(c); err != nil {
+		return err
+	}
+	body, err := readBody(c)
+	if err != nil {
+		return err
+	}
+	if bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")) {
+		var wrapped struct{ Grid json.RawMessage }
+		if err := json.Unmarshal(body, &wrapped); err != nil || wrapped.Grid == nil {
+			return errors.New(`the body must be a grid, an array of rows, or {"grid":…}`)
+		}
+		body = wrapped.Grid
+	}
+	grid, err := wire.DecodeGrid(c.Request().Context(), body)
+	if err != nil {
+		return err
+	}
+	reading, err := workbook.Describe(c.Request().Context(), grid, place, q.Options)
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, reading)
+}
+
+func listTemplates(c echo.Context) error {
+	return c.JSON(http.StatusOK, object{"templates": templates.All()})
+}
+
+func template(c echo.Context) error {
+	t, err := templates.Find(strings.TrimSuffix(c.Param("name"), ".xlsx"))
+	if err != nil {
+		return echo.NewHTTPError(http.StatusNotFound, err.Error())
+	}
+	result, err := t.Make(c.Request().Context())
+	if err != nil {
+		return err
+	}
+	return sendFile(c, result, "snell-"+t.Name)
+}
