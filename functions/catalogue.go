@@ -52,6 +52,8 @@ var all, byName = index([]group{
 	{"Prices, Greeks and implied vol", pricing},
 	{"Early exercise", exercise},
 	{"Dates, curves and trees", schedules},
+	{"Caps, barriers and lookbacks", exotics},
+	{"Simulation", simulation},
 })
 
 func index(groups []group) (all []*Function, byName map[string]*Function) {

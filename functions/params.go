@@ -32,6 +32,7 @@ type inputs struct {
 	time  float64 // the expiry as it was written
 
 	price, count float64
+	exotic
 }
 
 // The parameters that many functions share.

@@ -4,8 +4,10 @@ import (
 	"math"
 
 	"snell/functions/boundary"
+	"snell/functions/european"
 	"snell/functions/gauss"
 	"snell/functions/normal"
+	"snell/functions/option"
 )
 
 // solvedPremium is the premium for a put outside the table, where the integrand
@@ -17,12 +19,10 @@ func (p *put) solvedPremium(d *derivatives) (premium, error) {
 	if err != nil {
 		return premium{}, err
 	}
-	in := integral{put: p, curve: solution.Curve, d: d}
+	in := integral{put: p, depthAt: solution.Depth, d: d}
 	today := solution.Depth(1)
 	out := premium{clearance: p.height() + today}
-	// A strong drift squeezes the time value into a layer 1/|μ| deep.
-	layer := 1 / (1 + math.Abs(p.Drift()) + p.V + today)
-	if out.exercise = out.clearance <= sliver*layer; out.exercise {
+	if out.exercise = out.clearance <= sliver*p.layer(today); out.exercise {
 		return out, nil
 	}
 	if d != nil {
@@ -31,8 +31,34 @@ func (p *put) solvedPremium(d *derivatives) (premium, error) {
 		}
 	}
 
-	// Before the first panel d₂ is above 9, as long as the drift has had no time to act.
-	start := 2 * math.Log(min(out.clearance/10, math.Sqrt(out.clearance*layer/10), 0.1))
+	in.run(out.clearance, today)
+	if d != nil {
+		p.finish(d, in.depth, in.gradient)
+	}
+	out.value = max(in.value, 0)
+	return out, nil
+}
+
+// layer is the depth, 1/|μ| under a strong drift, over which the time value builds up.
+func (p *put) layer(today float64) float64 { return 1 / (1 + math.Abs(p.Drift()) + p.V + today) }
+
+// PriceOver returns the premium formula's value with another boundary than the optimal
+// one: critical gives the spot beyond which it exercises, by the years that are left.
+// The contract must have a single boundary.
+func PriceOver(c option.Contract, m option.Market, critical func(years float64) float64) float64 {
+	var p put
+	p.mirror(c, m, european.LogMoneyness(c, m))
+	in := integral{put: &p, depthAt: func(tau float64) float64 {
+		return c.Type.Sign() * math.Log(critical(tau*c.Expiry)/c.Strike) / p.V
+	}}
+	today := in.depthAt(1)
+	in.run(1e-5, today) // deep in the region, even the first moments count
+	return european.Price(c, m) + p.unit*in.value
+}
+
+// run integrates from expiry back to where d₂ is above 9 for this clearance.
+func (in *integral) run(clearance, today float64) {
+	start := 2 * math.Log(min(clearance/10, math.Sqrt(clearance*in.layer(today)/10), 0.1))
 	upper := in.at(24)
 	for t := 21.0; upper.t > start; {
 		lower := in.at(t)
@@ -42,11 +68,6 @@ func (p *put) solvedPremium(d *derivatives) (premium, error) {
 			t -= 1.5
 		}
 	}
-	if d != nil {
-		p.finish(d, in.depth, in.gradient)
-	}
-	out.value = max(in.value, 0)
-	return out, nil
 }
 
 var panelRule = gauss.Legendre(10)
@@ -54,9 +75,9 @@ var panelRule = gauss.Legendre(10)
 // integral accumulates the premium and, unless d is nil, its derivatives.
 type integral struct {
 	*put
-	curve  *boundary.Curve
-	slopes *boundary.Slopes
-	d      *derivatives
+	depthAt func(tau float64) float64
+	slopes  *boundary.Slopes
+	d       *derivatives
 
 	value    float64
 	depth    float64
@@ -70,7 +91,7 @@ func (in *integral) at(t float64) station {
 	odds := math.Exp(t)
 	s := station{t: t, u: odds / (1 + odds), tau: 1 / (1 + odds)}
 	root := math.Sqrt(s.u)
-	s.depth = in.curve.Depth(s.tau)
+	s.depth = in.depthAt(s.tau)
 	s.d2 = (in.height()+s.depth)/root + (in.Drift()-in.V/2)*root
 	s.d1 = s.d2 + in.V*root
 	return s

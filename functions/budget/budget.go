@@ -58,3 +58,11 @@ func Take(ctx context.Context, bytes int) error {
 	}
 	return nil
 }
+
+// Part returns a context for scratch memory, which release gives back before the request ends.
+func Part(ctx context.Context) (_ context.Context, release func()) {
+	if a, ok := ctx.Value(key{}).(*account); ok {
+		return a.pool.Open(ctx)
+	}
+	return ctx, func() {}
+}

@@ -23,3 +23,29 @@ func Legendre(n int) []Node {
 	slices.SortFunc(nodes, func(a, b Node) int { return cmp.Compare(a.X, b.X) })
 	return nodes
 }
+
+var compositeRule = Legendre(12)
+
+// Integrate integrates f from low to high, with 12 nodes on each piece between the
+// breaks. They may be in any order, and those outside the range are ignored.
+func Integrate(f func(x float64) float64, low, high float64, breaks ...float64) (sum float64) {
+	breaks = append(slices.Clone(breaks), high)
+	slices.Sort(breaks)
+	for _, to := range breaks {
+		if low < to && to <= high {
+			for _, node := range compositeRule {
+				sum += (to - low) * node.W * f(low+(to-low)*node.X)
+			}
+			low = to
+		}
+	}
+	return sum
+}
+
+// Around returns breaks that resolve a bell or a kink of this width at a centre.
+func Around(centre, width float64) (breaks []float64) {
+	for _, k := range []float64{-9, -5, -2, 0, 2, 5, 9} {
+		breaks = append(breaks, centre+k*width)
+	}
+	return breaks
+}

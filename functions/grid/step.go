@@ -51,6 +51,10 @@ type Stepper struct {
 	// CellTime is what [CellTime] returns for the mesh.
 	CellTime float64
 
+	// Kinked is the number of first nodes at which exercise may begin with a kink, as on
+	// a cap, and not with smooth pasting.
+	Kinked int
+
 	lastDt              float64
 	stage, right, sweep []float64
 	forward, backward   factors
@@ -104,6 +108,9 @@ func (s *Stepper) Step(u []float64, dt float64, inner, end Bounds) {
 	s.solve(u, end)
 }
 
+// Stage returns the values at the inner moment of the last step.
+func (s *Stepper) Stage() []float64 { return s.stage }
+
 func resize(x []float64, n int) []float64 { return slices.Grow(x[:0], n)[:n] }
 
 // solve finds the u with (1 + b + a)u[i] − b·u[i−1] − a·u[i+1] ≥ right[i] and
@@ -112,7 +119,7 @@ func resize(x []float64, n int) []float64 { return slices.Grow(x[:0], n)[:n] }
 // of that and its mirror image is exact everywhere.
 func (s *Stepper) solve(u []float64, b Bounds) {
 	b.GainScale, b.GainShift = b.GainScale*s.CellTime, b.GainShift*s.CellTime
-	s.forward.solve(u, s.right, s.sweep, s.Shape, b)
+	s.forward.solve(u, s.right, s.sweep, s.Shape, b, s.Kinked, len(u))
 	if !s.TwoSided {
 		return
 	}
@@ -122,7 +129,7 @@ func (s *Stepper) solve(u []float64, b Bounds) {
 	}
 	s.backward.factor(s.forward.after, s.forward.before, len(u))
 	b.First, b.Last = b.Last, b.First
-	s.backward.solve(s.mirror[0], s.mirror[1], s.sweep, s.mirror[2], b)
+	s.backward.solve(s.mirror[0], s.mirror[1], s.sweep, s.mirror[2], b, 0, len(u)-s.Kinked)
 	for i, x := range s.mirror[0] {
 		if j := len(u) - 1 - i; x > u[j] {
 			u[j] = x
@@ -162,7 +169,7 @@ func (f *factors) factor(before, after float64, n int) {
 // at the boundary, so a node whose time value w is below c² lies within a cell of it,
 // and the parabola's value at its neighbour is (c − √w)², not 0. With that added, the
 // error is of third order and the solution is smooth in the inputs.
-func (f *factors) solve(u, right, y, shape []float64, b Bounds) {
+func (f *factors) solve(u, right, y, shape []float64, b Bounds, smoothFrom, smoothTo int) {
 	n := len(u)
 	right, y, shape = right[:n], y[:n], shape[:n]
 	u[0], u[n-1] = max(b.First, b.Scale*shape[0]+b.Shift), max(b.Last, b.Scale*shape[n-1]+b.Shift)
@@ -192,7 +199,7 @@ func (f *factors) solve(u, right, y, shape []float64, b Bounds) {
 	gain2 := gain * gain
 	clearScale, clearShift := b.Scale+b.GainScale, b.Shift+b.GainShift
 	for i = 1; i < n-1; i++ {
-		for ; i+1 < settled; i += 2 {
+		for end := min(settled, smoothTo); i+1 < end && i >= smoothFrom; i += 2 {
 			next, beyond := y[i]+gain*carry, (y[i+1]+gain*y[i])+gain2*carry
 			if next < clearScale*shape[i]+clearShift || beyond < clearScale*shape[i+1]+clearShift {
 				break
@@ -204,6 +211,9 @@ func (f *factors) solve(u, right, y, shape []float64, b Bounds) {
 		}
 		carry = y[i] + gain*carry
 		exercise, c2 := b.Scale*shape[i]+b.Shift, b.GainScale*shape[i]+b.GainShift
+		if i < smoothFrom || i >= smoothTo {
+			c2 = 0
+		}
 		if w := carry - exercise; w < c2 || w < 0 {
 			carry = exercise
 			if rest := w + gain*c2; rest > 0 { // solve t² = w + gain·(c − t)²

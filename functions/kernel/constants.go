@@ -55,11 +55,7 @@ func fitConstants() (k constants) {
 	mills := func(x float64) float64 {
 		t := (x + bias) / gain
 		d := 1/t - millsShift
-		if d > 30 { // N(−d) is about to underflow; the asymptotic series is exact to 1e-14
-			z := 1 / (d * d)
-			return normal.PeakDensity * (1 - z*(1-3*z*(1-5*z*(1-7*z*(1-9*z))))) / d / t
-		}
-		return normal.CDF(-d) * math.Exp(d*d/2) / t
+		return normal.ScaledCDF(d*d/2, -d) / t
 	}
 	for i, p := range chebyshev.Powers(mills, millsTerms) {
 		k.Mills[i] = spread(p)

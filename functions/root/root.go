@@ -1,4 +1,4 @@
-// Package root finds where a function of one variable crosses zero.
+// Package root finds where a function of one variable crosses zero, or peaks.
 package root
 
 import (
@@ -106,4 +106,24 @@ func Between(f func(x float64) float64, a, b, fa, fb float64) float64 {
 		b, fb = x, fx
 	}
 	return b
+}
+
+// Summit returns where a function with one maximum on [a, b] has it, to within this
+// share of the interval, by golden section.
+func Summit(f func(x float64) float64, a, b, share float64) float64 {
+	const golden = math.Phi - 1
+	left, right := b-golden*(b-a), a+golden*(b-a)
+	fLeft, fRight := f(left), f(right)
+	for width := 1.0; width > share; width *= golden {
+		if fLeft >= fRight {
+			b, right, fRight = right, left, fLeft
+			left = b - golden*(b-a)
+			fLeft = f(left)
+		} else {
+			a, left, fLeft = left, right, fRight
+			right = a + golden*(b-a)
+			fRight = f(right)
+		}
+	}
+	return (a + b) / 2
 }

@@ -1,0 +1,174 @@
+package lsm
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"snell/functions/european"
+	"snell/functions/normal"
+	"snell/functions/option"
+	"snell/functions/payoff"
+	"snell/functions/stochvol"
+)
+
+// MaxAssets bounds the assets of one contract.
+const MaxAssets = 20
+
+// lognormal is correlated geometric Brownian motions, which it steps exactly.
+type lognormal struct {
+	*Contract
+	drift, spread []float64 // by date, then by asset
+	// The geometric mean of the spots is lognormal too, with this yield and vol.
+	geometric option.Market
+}
+
+func newLognormal(c *Contract) *lognormal {
+	l := &lognormal{Contract: c, geometric: option.Market{Rate: c.Rate}}
+	for date, t := range c.Dates {
+		dt := t - c.time(date-1)
+		for _, a := range c.Assets {
+			l.drift, l.spread = append(l.drift, (c.Rate-a.Yield-a.Vol*a.Vol/2)*dt), append(l.spread, a.Vol*math.Sqrt(dt))
+		}
+	}
+	n, variance := float64(len(c.Assets)), 0.0
+	for i, a := range c.Assets {
+		l.geometric.Yield += (a.Yield + a.Vol*a.Vol/2) / n
+		for j, b := range c.Assets {
+			variance += a.Vol * b.Vol * c.correlation(i, j) / (n * n)
+		}
+	}
+	l.geometric.Yield, l.geometric.Vol = l.geometric.Yield-variance/2, math.Sqrt(max(variance, 0))
+	return l
+}
+
+func (c *Contract) correlation(i, j int) (sum float64) {
+	n := len(c.Assets)
+	if c.Factor == nil && i == j {
+		return 1
+	}
+	for k := range len(c.Factor) / n {
+		sum += c.Factor[i*n+k] * c.Factor[j*n+k]
+	}
+	return sum
+}
+
+func (l *lognormal) start() (state []float64) {
+	for _, a := range l.Assets {
+		state = append(state, a.Spot)
+	}
+	return state
+}
+
+func (l *lognormal) step(state []float64, date int, random *rand.Rand) float64 {
+	n := len(l.Assets)
+	drift, spread := l.drift[date*n:][:n], l.spread[date*n:][:n]
+	if l.Factor == nil {
+		for i := range drift {
+			state[i] *= math.Exp(drift[i] + spread[i]*random.NormFloat64())
+		}
+		return spread[0] * spread[0]
+	}
+	var shocks [MaxAssets]float64
+	for i := range n {
+		shocks[i] = random.NormFloat64()
+	}
+	for i := range drift {
+		shock := 0.0
+		for k, f := range l.Factor[i*n:][:n] {
+			shock += f * shocks[k]
+		}
+		state[i] *= math.Exp(drift[i] + spread[i]*shock)
+	}
+	return spread[0] * spread[0]
+}
+
+func (l *lognormal) factors([]float64) []float64 { return nil }
+
+// martingales gives each asset with its dividends reinvested, a European call on each
+// and, for several, a European call on their geometric mean, which is close to a basket.
+func (l *lognormal) martingales(out, state []float64, date int) []float64 {
+	t, logMean := l.time(date), 0.0
+	call := option.Contract{Type: option.Call, Strike: l.Payoff.Strike, Expiry: l.left(date)}
+	for i, a := range l.Assets {
+		// A strike far from the spot, as a spread's is, would make the call no help.
+		own := call
+		if own.Strike < a.Spot/2 || own.Strike > 2*a.Spot {
+			own.Strike = a.Spot
+		}
+		out = append(out, state[i]*math.Exp((a.Yield-l.Rate)*t),
+			math.Exp(-l.Rate*t)*european.Price(own, option.Market{Spot: state[i], Rate: l.Rate, Yield: a.Yield, Vol: a.Vol}))
+		logMean += math.Log(state[i]) / float64(len(l.Assets))
+	}
+	if m := l.geometric; l.Payoff.Kind == payoff.BasketCall || l.Payoff.Kind == payoff.BasketPut {
+		m.Spot = math.Exp(logMean)
+		out = append(out, math.Exp(-l.Rate*t)*european.Price(call, m), m.Spot*math.Exp((m.Yield-l.Rate)*t))
+	}
+	return out
+}
+
+func (l *lognormal) cost() float64 {
+	return float64(len(l.Assets)) + float64(len(l.Factor))/20
+}
+
+// stochastic is one asset under package stochvol's model. Its state is the spot, the
+// variance, the yield, and the gains so far of two hedges: one share, and the
+// Black-Scholes delta of a call.
+type stochastic struct {
+	*Contract
+	strides []stochvol.Stride
+	counts  []int // of strides up to each date
+}
+
+// stridesPerYear keeps the bias of Euler's scheme near 1e-4 of the strike.
+const stridesPerYear = 200
+
+func newStochastic(c *Contract) *stochastic {
+	s := &stochastic{Contract: c}
+	perYear := max(stridesPerYear, 64/c.left(-1))
+	for date, t := range c.Dates {
+		length := t - c.time(date-1)
+		count := math.Ceil(length * perYear * (1 - 1e-9))
+		s.strides, s.counts = append(s.strides, c.Model.Stride(length/count)), append(s.counts, int(count))
+	}
+	return s
+}
+
+func (s *stochastic) start() []float64 {
+	return []float64{s.Assets[0].Spot, s.Model.V0, s.Assets[0].Yield, 0, 0}
+}
+
+func (s *stochastic) step(state []float64, date int, random *rand.Rand) float64 {
+	p := stochvol.Point{Variance: state[1], Yield: state[2]}
+	from, variance := s.time(date-1), max(p.Variance, 0)
+	spread := math.Sqrt((variance+s.Model.Theta)/2*s.left(date-1)) + 1e-9
+	delta := normal.CDF((math.Log(state[0]/s.Payoff.Strike)+(s.Rate-p.Yield)*s.left(date-1))/spread + spread/2)
+	var shocks, accrued float64
+	for range s.counts[date] {
+		shock, yield := s.strides[date].Next(&p, random)
+		shocks, accrued = shocks+shock, accrued+yield
+	}
+	length := s.time(date) - from
+	gain := state[0] * math.Exp(-s.Rate*from) * math.Expm1(shocks)
+	state[0] *= math.Exp(shocks + s.Rate*length - accrued)
+	state[1], state[2], state[3], state[4] = p.Variance, p.Yield, state[3]+gain, state[4]+delta*gain
+	return (variance + max(p.Variance, 0)) / 2 * length
+}
+
+func (s *stochastic) factors(state []float64) []float64 {
+	if s.Model.Yield == nil {
+		return state[1:2]
+	}
+	return state[1:3]
+}
+
+func (s *stochastic) martingales(out, state []float64, _ int) []float64 {
+	return append(out, state[3], state[4])
+}
+
+func (s *stochastic) cost() float64 {
+	total := 0
+	for _, count := range s.counts {
+		total += count
+	}
+	return 3 + 1.5*float64(total)/float64(len(s.counts))
+}
