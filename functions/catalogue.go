@@ -54,6 +54,8 @@ var all, byName = index([]group{
 	{"Dates, curves and trees", schedules},
 	{"Caps, barriers and lookbacks", exotics},
 	{"Simulation", simulation},
+	{"Learned from quotes", learned},
+	{"Volatility from history", volatility},
 })
 
 func index(groups []group) (all []*Function, byName map[string]*Function) {

@@ -165,7 +165,7 @@ func (c *call) simulate(detail lsm.Detail) (*lsm.Result, read.Clock, error) {
 		return nil, in.clock, err
 	}
 	o, first := read.NewOptions("options", c.arg(lsmOptionsParam)), contract.Assets[0]
-	s := lsm.Settings{Paths: o.Int("paths", lsm.MinPaths, lsm.MaxPaths, 0), Training: o.Int("training", lsm.MinPaths, lsm.MaxPaths, 0), Seed: uint64(o.Int("seed", 0, 1<<53, 1)),
+	s := lsm.Settings{Paths: o.Int("paths", lsm.MinPaths, lsm.MaxPaths, 0), Training: o.Int("training", lsm.MinPaths, lsm.MaxPaths, 0), Seed: readSeed(o),
 		Outer: o.Int("outer", 10, 1_000_000, 0), Inner: o.Int("inner", 1, 1_000_000, 0)}
 	s.Spec, s.Estimator = readRegression(o)
 	if contract.Model = read.Model(o, first.Vol*first.Vol, first.Yield); contract.Model != nil && len(contract.Assets) > 1 {

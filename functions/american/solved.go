@@ -5,6 +5,7 @@ import (
 
 	"snell/functions/boundary"
 	"snell/functions/european"
+	"snell/functions/fastmath"
 	"snell/functions/gauss"
 	"snell/functions/normal"
 	"snell/functions/option"
@@ -49,7 +50,7 @@ func PriceOver(c option.Contract, m option.Market, critical func(years float64) 
 	var p put
 	p.mirror(c, m, european.LogMoneyness(c, m))
 	in := integral{put: &p, depthAt: func(tau float64) float64 {
-		return c.Type.Sign() * math.Log(critical(tau*c.Expiry)/c.Strike) / p.V
+		return c.Type.Sign() * fastmath.Log(critical(tau*c.Expiry)/c.Strike) / p.V
 	}}
 	today := in.depthAt(1)
 	in.run(1e-5, today) // deep in the region, even the first moments count
@@ -58,7 +59,7 @@ func PriceOver(c option.Contract, m option.Market, critical func(years float64) 
 
 // run integrates from expiry back to where d₂ is above 9 for this clearance.
 func (in *integral) run(clearance, today float64) {
-	start := 2 * math.Log(min(clearance/10, math.Sqrt(clearance*in.layer(today)/10), 0.1))
+	start := 2 * fastmath.Log(min(clearance/10, math.Sqrt(clearance*in.layer(today)/10), 0.1))
 	upper := in.at(24)
 	for t := 21.0; upper.t > start; {
 		lower := in.at(t)
@@ -88,7 +89,7 @@ type integral struct {
 type station struct{ t, u, tau, depth, d1, d2 float64 }
 
 func (in *integral) at(t float64) station {
-	odds := math.Exp(t)
+	odds := fastmath.Exp(t)
 	s := station{t: t, u: odds / (1 + odds), tau: 1 / (1 + odds)}
 	root := math.Sqrt(s.u)
 	s.depth = in.depthAt(s.tau)
@@ -112,11 +113,11 @@ func (in *integral) panel(from, to station) {
 	}
 	for _, node := range panelRule {
 		s := in.at(from.t + width*node.X)
-		cashDiscount := math.Exp(-in.A * s.u)
+		cashDiscount := fastmath.Exp(-in.A * s.u)
 		n := sample{
 			weight: node.W * width * s.u * s.tau, u: s.u, d2: s.d2,
 			cashTail:  cashDiscount * normal.CDF(-s.d2),
-			stockTail: math.Exp(-in.C*s.u) * normal.CDF(-s.d1),
+			stockTail: fastmath.Exp(-in.C*s.u) * normal.CDF(-s.d1),
 		}
 		in.value += n.weight * (in.A*n.cashTail - in.C*in.spot*n.stockTail)
 		if in.d == nil {

@@ -1,6 +1,10 @@
 package boundary
 
-import "math"
+import (
+	"math"
+
+	"snell/functions/fastmath"
+)
 
 // Chart is a system of coordinates in which the depth is smooth. The boundary at
 // expiry has a kink at q = r, so the two sides need a chart each; negative yields
@@ -42,7 +46,7 @@ var domains = [Charts]Box{
 func (p Put) locate(logLimit float64) (Chart, Point) {
 	gap, spread := math.Abs(p.A-p.C), balance*p.V
 	total := gap + spread*p.A
-	strength := math.Log(total / p.V)
+	strength := fastmath.Log(total / p.V)
 	switch {
 	case p.C > p.A:
 		return HighYield, Point{p.V, strength, logLimit / (logLimit - spread)}
@@ -86,7 +90,7 @@ func (p Put) gradient(ch Chart, at, slope Point) Put {
 func (ch Chart) Put(at Point) Put {
 	v, share := at[0], at[2]
 	spread := balance * v
-	total := v * math.Exp(at[1])
+	total := v * fastmath.Exp(at[1])
 	switch ch {
 	case HighYield:
 		// Beyond q/r = e²⁰⁰ the strike is too far off to matter, and e^x would overflow.

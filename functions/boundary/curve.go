@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"snell/functions/chebyshev"
+	"snell/functions/fastmath"
 )
 
 // panelDegree is the degree of the polynomial on each panel of a Curve.
@@ -34,7 +35,7 @@ func (p *panel) at(logTau float64) float64 { return chebyshev.Eval(p.series[:], 
 // Depth returns y(τ) for τ in [0, 1].
 func (c *Curve) Depth(tau float64) float64 {
 	tau = min(tau, c.horizon)
-	logTau := math.Log(tau / c.horizon)
+	logTau := fastmath.Log(tau / c.horizon)
 	for i := len(c.panels) - 1; i >= 0; i-- {
 		if p := &c.panels[i]; logTau >= p.from {
 			return p.at(logTau) * math.Sqrt(tau)

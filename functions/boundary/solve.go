@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"snell/functions/chebyshev"
+	"snell/functions/fastmath"
 	"snell/functions/gauss"
 	"snell/functions/option"
 )
@@ -88,7 +89,7 @@ func newSolver(p Put) *solver {
 // The residual falls as g rises, and underflow makes it −Inf or NaN.
 func (s *solver) start() bool {
 	const largest = 64
-	tau := math.Exp(startLogTau)
+	tau := fastmath.Exp(startLogTau)
 	low, high := 0.0, float64(largest)
 	for g := 2.0; high-low > 1e-13; {
 		s.curve.first = g
@@ -126,7 +127,7 @@ func (s *solver) reach(end float64) bool {
 	next.series[0] = g
 	if s.collocate(&next) {
 		tail := math.Abs(next.series[panelDegree]) + math.Abs(next.series[panelDegree-1])
-		if tail*math.Exp(end) < tailTolerance {
+		if tail*fastmath.Exp(end) < tailTolerance {
 			s.curve.panels = append(s.curve.panels, next)
 			return true
 		}
@@ -145,7 +146,7 @@ func (s *solver) collocate(next *panel) bool {
 	}
 	for i := 1; i <= n; i++ {
 		logTau := next.from + (next.to-next.from)*(panelNodes[i]+1)/2
-		g[i], tau[i] = next.at(logTau), math.Exp(logTau)
+		g[i], tau[i] = next.at(logTau), fastmath.Exp(logTau)
 		s.points[i-1] = s.layOut(s.points[i-1][:0], logTau, next)
 	}
 
@@ -208,7 +209,7 @@ func (s *solver) linearise(i int, tau float64, g *[panelDegree + 1]float64, row 
 // unsolved panel first, then those on each earlier one. The variable is
 // w = √(ln τ − ln(τ−u)), in which the integrands have no singularity.
 func (s *solver) layOut(points []point, logTau float64, next *panel) []point {
-	tau := math.Exp(logTau)
+	tau := fastmath.Exp(logTau)
 	near := 0.0
 	for k := len(s.curve.panels); k >= 0; k-- {
 		on := next
@@ -220,7 +221,7 @@ func (s *solver) layOut(points []point, logTau float64, next *panel) []point {
 			w := near + (far-near)*node.X
 			u := -tau * math.Expm1(-w*w)
 			p := point{root: math.Sqrt(u), rootTau: math.Sqrt(tau - u)}
-			p.weight = node.W * (far - near) * 2 * w * (tau - u) * math.Exp(-s.c*u)
+			p.weight = node.W * (far - near) * 2 * w * (tau - u) * fastmath.Exp(-s.c*u)
 			if on == next {
 				panelTransform.Weights(p.mix[:], on.position(logTau-w*w))
 			} else {
@@ -236,14 +237,14 @@ func (s *solver) layOut(points []point, logTau float64, next *panel) []point {
 
 // appendStart appends the points before the first panel, with τ−u = τ₀ sin²θ.
 func (s *solver) appendStart(points []point, tau float64) []point {
-	tau0 := math.Exp(startLogTau)
+	tau0 := fastmath.Exp(startLogTau)
 	for _, node := range startRule {
 		sin, cos := math.Sincos(node.X * math.Pi / 2)
 		u := tau - tau0 + tau0*cos*cos
 		depth := s.curve.first * math.Sqrt(tau0) * sin
 		points = append(points, point{
 			root:   math.Sqrt(u),
-			weight: node.W * math.Pi * tau0 * sin * cos * math.Exp(-s.c*u),
+			weight: node.W * math.Pi * tau0 * sin * cos * fastmath.Exp(-s.c*u),
 			depth:  depth,
 			gain:   s.gain(depth),
 		})

@@ -9,6 +9,7 @@ package european
 import (
 	"math"
 
+	"snell/functions/fastmath"
 	"snell/functions/normal"
 	"snell/functions/option"
 )
@@ -25,8 +26,8 @@ const smallestV = 1e-150
 func newTerms(c option.Contract, m option.Market, logMoneyness float64) terms {
 	v := max(m.Vol*math.Sqrt(c.Expiry), smallestV)
 	return terms{
-		stock: m.Spot * math.Exp(-m.Yield*c.Expiry),
-		cash:  c.Strike * math.Exp(-m.Rate*c.Expiry),
+		stock: m.Spot * fastmath.Exp(-m.Yield*c.Expiry),
+		cash:  c.Strike * fastmath.Exp(-m.Rate*c.Expiry),
 		v:     v,
 		d1:    (logMoneyness+(m.Rate-m.Yield)*c.Expiry)/v + v/2,
 	}
@@ -38,7 +39,7 @@ func (t terms) legs(sign float64) (stock, cash float64) {
 }
 
 // LogMoneyness is ln(S/K).
-func LogMoneyness(c option.Contract, m option.Market) float64 { return math.Log(m.Spot / c.Strike) }
+func LogMoneyness(c option.Contract, m option.Market) float64 { return fastmath.Log(m.Spot / c.Strike) }
 
 // Price returns the option's value.
 func Price(c option.Contract, m option.Market) float64 { return PriceAt(c, m, LogMoneyness(c, m)) }

@@ -3,13 +3,14 @@ package european
 import (
 	"math"
 
+	"snell/functions/fastmath"
 	"snell/functions/normal"
 	"snell/functions/option"
 )
 
 // Range returns the limits of the price as the vol goes to 0 and to infinity.
 func Range(c option.Contract, m option.Market) option.PriceRange {
-	stock, cash := m.Spot*math.Exp(-m.Yield*c.Expiry), c.Strike*math.Exp(-m.Rate*c.Expiry)
+	stock, cash := m.Spot*fastmath.Exp(-m.Yield*c.Expiry), c.Strike*fastmath.Exp(-m.Rate*c.Expiry)
 	r := option.PriceRange{Floor: max(c.Type.Sign()*(stock-cash), 0), Ceiling: cash, Scale: max(stock, cash)}
 	if c.Type == option.Call {
 		r.Ceiling = stock
@@ -43,11 +44,11 @@ func ImpliedVol(c option.Contract, m option.Market, price float64) (float64, err
 // Halley's method is applied to ln b, which is concave in v, within a bracket.
 func Invert(c option.Contract, m option.Market, timeValue, lastStep float64) float64 {
 	x := -math.Abs(LogMoneyness(c, m) + (m.Rate-m.Yield)*c.Expiry)
-	target := timeValue * math.Exp((m.Rate+m.Yield)*c.Expiry/2) / (math.Sqrt(m.Spot) * math.Sqrt(c.Strike))
-	half := math.Exp(x / 2)
+	target := timeValue * fastmath.Exp((m.Rate+m.Yield)*c.Expiry/2) / (math.Sqrt(m.Spot) * math.Sqrt(c.Strike))
+	half := fastmath.Exp(x / 2)
 
 	// Two lower bounds, from b ≤ v·φ(0) and b ≤ exp(−x²/2v²); their sum is a good start.
-	atMoney, inWing := target/normal.PeakDensity, -x/math.Sqrt(max(-2*math.Log(target), 1e-3))
+	atMoney, inWing := target/normal.PeakDensity, -x/math.Sqrt(max(-2*fastmath.Log(target), 1e-3))
 	low, high := atMoney, math.Inf(1)
 	v := atMoney + 1.25*inWing
 	for range 200 {
@@ -62,7 +63,7 @@ func Invert(c option.Contract, m option.Market, timeValue, lastStep float64) flo
 			high = v
 		}
 		slope := half * normal.PDF(d1) / b
-		step := math.Log(target/b) / slope
+		step := fastmath.Log(target/b) / slope
 		step /= max(1+step*(d1*d2/v-slope)/2, 0.5)
 		if math.Abs(step) <= lastStep*v {
 			v += step

@@ -7,7 +7,11 @@
 // and a tiny time value deep in the money is not lost in the error of a large payoff.
 package grid
 
-import "math"
+import (
+	"math"
+
+	"snell/functions/fastmath"
+)
 
 // Mesh is the spots exp(Origin + i·Step) for i below N. Step may be negative:
 // users of the package put first the end at which exercise happens.
@@ -34,10 +38,10 @@ func (m Mesh) Shifted(by float64) Mesh { return Mesh{m.Origin + by, m.Step, m.N}
 func (m Mesh) Log(position float64) float64 { return m.Origin + position*m.Step }
 
 // Spot returns the spot at a position.
-func (m Mesh) Spot(position float64) float64 { return math.Exp(m.Log(position)) }
+func (m Mesh) Spot(position float64) float64 { return fastmath.Exp(m.Log(position)) }
 
 // Position is the inverse of Spot.
-func (m Mesh) Position(spot float64) float64 { return (math.Log(spot) - m.Origin) / m.Step }
+func (m Mesh) Position(spot float64) float64 { return (fastmath.Log(spot) - m.Origin) / m.Step }
 
 // AppendSpots appends the spot of every node.
 func (m Mesh) AppendSpots(spots []float64) []float64 {

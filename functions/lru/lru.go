@@ -3,6 +3,7 @@ package lru
 
 import (
 	"container/list"
+	"context"
 	"sync"
 )
 
@@ -14,6 +15,8 @@ type Cache[K comparable, V any] struct {
 	limit int
 	order list.List // of entry, most recent first
 	index map[K]*list.Element
+	// building holds a channel for each key that Compute is making, closed when it is done.
+	building sync.Map
 }
 
 type entry[K comparable, V any] struct {
@@ -53,4 +56,38 @@ func (c *Cache[K, V]) Put(key K, value V, cost int) {
 	}
 	c.room -= cost
 	c.index[key] = c.order.PushFront(entry[K, V]{key, value, cost})
+}
+
+// Compute returns the value under key, making it and its cost if it is not there. Callers
+// that want the same key meanwhile wait for it. A failure is not kept, and the next of
+// them tries again, so one caller's cancellation does not fail another.
+func (c *Cache[K, V]) Compute(ctx context.Context, key K, build func() (V, int, error)) (V, error) {
+	for {
+		if value, ok := c.Get(key); ok {
+			return value, nil
+		}
+		done := make(chan struct{})
+		other, busy := c.building.LoadOrStore(key, done)
+		if !busy {
+			return c.build(key, done, build)
+		}
+		select {
+		case <-other.(chan struct{}):
+		case <-ctx.Done():
+			return *new(V), ctx.Err()
+		}
+	}
+}
+
+func (c *Cache[K, V]) build(key K, done chan struct{}, build func() (V, int, error)) (V, error) {
+	defer close(done)
+	defer c.building.Delete(key)
+	if value, ok := c.Get(key); ok {
+		return value, nil
+	}
+	value, cost, err := build()
+	if err == nil {
+		c.Put(key, value, cost)
+	}
+	return value, err
 }

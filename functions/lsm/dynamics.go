@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"snell/functions/european"
+	"snell/functions/fastmath"
 	"snell/functions/normal"
 	"snell/functions/option"
 	"snell/functions/payoff"
@@ -64,7 +65,7 @@ func (l *lognormal) step(state []float64, date int, random *rand.Rand) float64 {
 	drift, spread := l.drift[date*n:][:n], l.spread[date*n:][:n]
 	if l.Factor == nil {
 		for i := range drift {
-			state[i] *= math.Exp(drift[i] + spread[i]*random.NormFloat64())
+			state[i] *= fastmath.Exp(drift[i] + spread[i]*random.NormFloat64())
 		}
 		return spread[0] * spread[0]
 	}
@@ -77,7 +78,7 @@ func (l *lognormal) step(state []float64, date int, random *rand.Rand) float64 {
 		for k, f := range l.Factor[i*n:][:n] {
 			shock += f * shocks[k]
 		}
-		state[i] *= math.Exp(drift[i] + spread[i]*shock)
+		state[i] *= fastmath.Exp(drift[i] + spread[i]*shock)
 	}
 	return spread[0] * spread[0]
 }
@@ -95,13 +96,13 @@ func (l *lognormal) martingales(out, state []float64, date int) []float64 {
 		if own.Strike < a.Spot/2 || own.Strike > 2*a.Spot {
 			own.Strike = a.Spot
 		}
-		out = append(out, state[i]*math.Exp((a.Yield-l.Rate)*t),
-			math.Exp(-l.Rate*t)*european.Price(own, option.Market{Spot: state[i], Rate: l.Rate, Yield: a.Yield, Vol: a.Vol}))
-		logMean += math.Log(state[i]) / float64(len(l.Assets))
+		out = append(out, state[i]*fastmath.Exp((a.Yield-l.Rate)*t),
+			fastmath.Exp(-l.Rate*t)*european.Price(own, option.Market{Spot: state[i], Rate: l.Rate, Yield: a.Yield, Vol: a.Vol}))
+		logMean += fastmath.Log(state[i]) / float64(len(l.Assets))
 	}
 	if m := l.geometric; l.Payoff.Kind == payoff.BasketCall || l.Payoff.Kind == payoff.BasketPut {
-		m.Spot = math.Exp(logMean)
-		out = append(out, math.Exp(-l.Rate*t)*european.Price(call, m), m.Spot*math.Exp((m.Yield-l.Rate)*t))
+		m.Spot = fastmath.Exp(logMean)
+		out = append(out, fastmath.Exp(-l.Rate*t)*european.Price(call, m), m.Spot*fastmath.Exp((m.Yield-l.Rate)*t))
 	}
 	return out
 }
@@ -141,15 +142,15 @@ func (s *stochastic) step(state []float64, date int, random *rand.Rand) float64 
 	p := stochvol.Point{Variance: state[1], Yield: state[2]}
 	from, variance := s.time(date-1), max(p.Variance, 0)
 	spread := math.Sqrt((variance+s.Model.Theta)/2*s.left(date-1)) + 1e-9
-	delta := normal.CDF((math.Log(state[0]/s.Payoff.Strike)+(s.Rate-p.Yield)*s.left(date-1))/spread + spread/2)
+	delta := normal.CDF((fastmath.Log(state[0]/s.Payoff.Strike)+(s.Rate-p.Yield)*s.left(date-1))/spread + spread/2)
 	var shocks, accrued float64
 	for range s.counts[date] {
 		shock, yield := s.strides[date].Next(&p, random)
 		shocks, accrued = shocks+shock, accrued+yield
 	}
 	length := s.time(date) - from
-	gain := state[0] * math.Exp(-s.Rate*from) * math.Expm1(shocks)
-	state[0] *= math.Exp(shocks + s.Rate*length - accrued)
+	gain := state[0] * fastmath.Exp(-s.Rate*from) * math.Expm1(shocks)
+	state[0] *= fastmath.Exp(shocks + s.Rate*length - accrued)
 	state[1], state[2], state[3], state[4] = p.Variance, p.Yield, state[3]+gain, state[4]+delta*gain
 	return (variance + max(p.Variance, 0)) / 2 * length
 }

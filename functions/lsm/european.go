@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"snell/functions/european"
+	"snell/functions/fastmath"
 	"snell/functions/gauss"
 	"snell/functions/normal"
 	"snell/functions/option"
@@ -43,14 +44,14 @@ func extremeOfIndependent(c *Contract, sign float64, nodes []gauss.Node) func([]
 	return func(spots []float64, left float64) float64 {
 		var mean, overSpread [MaxAssets]float64
 		// In y = sign·ln x, the chance is 1 below low and 0 above high.
-		strike := sign * math.Log(c.Payoff.Strike)
+		strike := sign * fastmath.Log(c.Payoff.Strike)
 		low, high := strike, strike
 		for i, a := range c.Assets {
 			spread := a.Vol * math.Sqrt(left)
-			mean[i], overSpread[i] = sign*(math.Log(spots[i])+(c.Rate-a.Yield)*left-spread*spread/2), 1/spread
+			mean[i], overSpread[i] = sign*(fastmath.Log(spots[i])+(c.Rate-a.Yield)*left-spread*spread/2), 1/spread
 			low, high = max(low, mean[i]-5*spread), max(high, mean[i]+(5.3+spread)*spread)
 		}
-		sum := sign * (math.Exp(sign*low) - c.Payoff.Strike)
+		sum := sign * (fastmath.Exp(sign*low) - c.Payoff.Strike)
 		for _, node := range nodes {
 			y, none := low+(high-low)*node.X, 1.0
 			for i := range spots {
@@ -58,9 +59,9 @@ func extremeOfIndependent(c *Contract, sign float64, nodes []gauss.Node) func([]
 					none *= normal.CDF(d)
 				}
 			}
-			sum += (high - low) * node.W * math.Exp(sign*y) * (1 - none)
+			sum += (high - low) * node.W * fastmath.Exp(sign*y) * (1 - none)
 		}
-		return sum * math.Exp(-c.Rate*left)
+		return sum * fastmath.Exp(-c.Rate*left)
 	}
 }
 
@@ -71,12 +72,12 @@ func extremeOfTwo(c *Contract, sign float64) func([]float64, float64) float64 {
 	joint := [3]func(x, y float64) float64{bivariate((a.Vol - rho*b.Vol) / between), bivariate((b.Vol - rho*a.Vol) / between), bivariate(rho)}
 	return func(spots []float64, left float64) float64 {
 		root := math.Sqrt(left)
-		stocks, cash := [2]float64{spots[0] * math.Exp(-a.Yield*left), spots[1] * math.Exp(-b.Yield*left)}, c.Payoff.Strike*math.Exp(-c.Rate*left)
+		stocks, cash := [2]float64{spots[0] * fastmath.Exp(-a.Yield*left), spots[1] * fastmath.Exp(-b.Yield*left)}, c.Payoff.Strike*fastmath.Exp(-c.Rate*left)
 		var sum float64
 		var short [2]float64
 		for i, asset := range c.Assets {
-			d := math.Log(stocks[i]/cash)/(asset.Vol*root) + asset.Vol*root/2
-			leads := math.Log(stocks[i]/stocks[1-i])/(between*root) + between*root/2
+			d := fastmath.Log(stocks[i]/cash)/(asset.Vol*root) + asset.Vol*root/2
+			leads := fastmath.Log(stocks[i]/stocks[1-i])/(between*root) + between*root/2
 			sum, short[i] = sum+stocks[i]*joint[i](sign*d, sign*leads), -sign*(d-asset.Vol*root)
 		}
 		return sign * (sum - cash*(1-joint[2](short[0], short[1])))
@@ -95,7 +96,7 @@ func bivariate(rho float64) func(x, y float64) float64 {
 	return func(x, y float64) float64 {
 		sum := normal.CDF(x) * normal.CDF(y)
 		for _, n := range nodes {
-			sum += n.weight * math.Exp((x*y*n.sin-(x*x+y*y)/2)*n.overCos2)
+			sum += n.weight * fastmath.Exp((x*y*n.sin-(x*x+y*y)/2)*n.overCos2)
 		}
 		return sum
 	}

@@ -53,11 +53,12 @@ type world struct {
 	discounts []float64
 	exact     func(spots []float64, left float64) float64 // the European value, where there is a formula
 	width     int                                         // of the regression variables
+	running   bool                                        // the payoff depends on the path
 	alike     bool                                        // the assets differ in their spots alone
 }
 
 func newWorld(c *Contract) *world {
-	w := &world{Contract: c, exact: exactEuropean(c)}
+	w := &world{Contract: c, exact: exactEuropean(c), running: c.Payoff.Running()}
 	if w.dynamics = newLognormal(c); c.Model != nil {
 		w.dynamics = newStochastic(c)
 	}
@@ -123,7 +124,7 @@ func (k *walker) seed(seed uint64, stream, index, part int) {
 
 // advance moves a state to a date from the one before.
 func (k *walker) advance(state []float64, date int) {
-	if !k.Payoff.Running() {
+	if !k.running {
 		k.step(state, date, k.random)
 		return
 	}
@@ -148,7 +149,7 @@ func (k *walker) advance(state []float64, date int) {
 // reward returns what exercise pays in a state, which is at least 0.
 func (k *walker) reward(state []float64, date int) float64 {
 	k.view.Spots, k.view.Time = state[:len(k.Assets)], k.time(date)
-	if n := len(state); k.Payoff.Running() {
+	if n := len(state); k.running {
 		k.view.Average, k.view.High, k.view.Low = state[n-3], state[n-2], state[n-1]
 	}
 	value := k.Payoff.Value(&k.view)
@@ -220,6 +221,9 @@ func (k *walker) follow(r rule, state []float64, from int) (date int, paid float
 func (k *walker) stops(r rule, state []float64, date int, reward float64) bool {
 	if reward <= 0 {
 		return false
+	}
+	if k.width == 1 { // the spot is the only variable
+		return r.stops(date, reward, state, &k.scratch)
 	}
 	k.x = k.variables(k.x[:0], state, reward)
 	return r.stops(date, reward, k.x, &k.scratch)

@@ -83,3 +83,15 @@ func Dot(row []Entry, coefficients []float64) (sum float64) {
 	}
 	return sum
 }
+
+// Restricted returns the equations for some of the functions alone.
+func (n *Normal) Restricted(chosen []int) *Normal {
+	part := NewNormal(len(chosen))
+	for i, a := range chosen {
+		part.Moment[i] = n.Moment[a]
+		for j, b := range chosen[:i+1] {
+			part.Gram[i*part.Size+j] = n.Gram[max(a, b)*n.Size+min(a, b)]
+		}
+	}
+	return part
+}

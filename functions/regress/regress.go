@@ -50,10 +50,10 @@ type Sample struct {
 
 func (s Sample) row(i int) []float64 { return s.X[i*s.Width : (i+1)*s.Width] }
 
-// sorted returns up to 2,048 values of a variable, in order, with its least and greatest.
+// sorted returns up to 512 values of a variable, in order, with its least and greatest.
 func (s Sample) sorted(variable int) []float64 {
 	n := len(s.Y)
-	stride := n/2048 + 1
+	stride := n/512 + 1
 	low, high := s.X[variable], s.X[variable]
 	values := make([]float64, 0, n/stride+1)
 	for i := range n {
@@ -78,6 +78,7 @@ type Fit struct {
 	scales       []float64 // of each variable, for Laguerre
 	size         int
 	coefficients []float64
+	collapsed    []cubic // the fit itself, if it is one spline
 }
 
 // perFunction is the fewest observations for each basis function. With fewer, the
@@ -191,12 +192,18 @@ func (f *Fit) solve(ctx context.Context, s Sample) error {
 	for _, part := range parts[1:] {
 		parts[0].Merge(part)
 	}
-	f.coefficients = parts[0].Solve()
+	if f.coefficients = parts[0].Solve(); len(f.splines) == 1 {
+		f.collapsed = f.splines[0].collapse(f.coefficients)
+	}
 	return nil
 }
 
 // At returns the fitted value at a point. It uses scratch, which may start as nil.
 func (f *Fit) At(x []float64, scratch *[]Entry) float64 {
+	if f.collapsed != nil {
+		i, t, beyond := f.splines[0].locate(x[0])
+		return f.collapsed[i].at(t, beyond)
+	}
 	*scratch, _ = f.row((*scratch)[:0], x)
 	return Dot(*scratch, f.coefficients)
 }

@@ -5,6 +5,8 @@ package stochvol
 import (
 	"math"
 	"math/rand/v2"
+
+	"snell/functions/fastmath"
 )
 
 // Kind is the law of the variance.
@@ -52,10 +54,10 @@ type Stride struct {
 
 // Stride prepares steps of length dt.
 func (m *Model) Stride(dt float64) Stride {
-	s := Stride{Model: m, dt: dt, rootDt: math.Sqrt(dt), keep: math.Exp(-m.Kappa * dt),
+	s := Stride{Model: m, dt: dt, rootDt: math.Sqrt(dt), keep: fastmath.Exp(-m.Kappa * dt),
 		spread: m.VolOfVol * math.Sqrt(decayed(2*m.Kappa, dt)), apart: math.Sqrt(1 - m.Rho*m.Rho)}
 	if y := m.Yield; y != nil {
-		s.yieldKeep, s.yieldSpread, s.yieldApart = math.Exp(-y.Kappa*dt), y.Vol*math.Sqrt(decayed(2*y.Kappa, dt)), math.Sqrt(1-y.Rho*y.Rho)
+		s.yieldKeep, s.yieldSpread, s.yieldApart = fastmath.Exp(-y.Kappa*dt), y.Vol*math.Sqrt(decayed(2*y.Kappa, dt)), math.Sqrt(1-y.Rho*y.Rho)
 	}
 	return s
 }
@@ -71,7 +73,7 @@ func (s *Stride) Next(p *Point, random *rand.Rand) (shock, accrued float64) {
 	if s.Kind == Heston {
 		p.Variance += (s.Theta-variance)*(1-s.keep) + s.spread*vol*own
 	} else {
-		p.Variance = s.Theta * math.Exp(s.keep*math.Log(variance/s.Theta)+s.spread*own)
+		p.Variance = s.Theta * fastmath.Exp(s.keep*fastmath.Log(variance/s.Theta)+s.spread*own)
 	}
 	accrued = p.Yield * s.dt
 	if y := s.Yield; y != nil {

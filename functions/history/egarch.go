@@ -1,0 +1,140 @@
+package history
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/optimize"
+	"gonum.org/v1/gonum/stat"
+
+	"snell/functions/fastmath"
+	"snell/functions/option"
+)
+
+// FewestForEGARCH is the fewest returns to which EGARCH is fitted.
+const FewestForEGARCH = 100
+
+// ParameterNames are those of EGARCH.
+var ParameterNames = [5]string{"mu", "omega", "alpha", "gamma", "beta"}
+
+// EGARCH is Nelson's EGARCH(1,1) with normal shocks, for returns r in percent:
+//
+//	z = (r − mu)/√h,   ln h′ = omega + alpha·(|z| − √(2/π)) + gamma·z + beta·ln h.
+type EGARCH struct {
+	Parameters [5]float64
+	// Errors are the robust (sandwich) standard errors.
+	Errors        [5]float64
+	LogLikelihood float64
+	// Vols holds, for each return, the annual vol forecast for the day after it.
+	Vols []float64
+}
+
+// egarchSeries is the returns in percent, and the logarithm of the variance before the first.
+type egarchSeries struct {
+	returns []float64
+	start   float64
+}
+
+// filter returns the log-likelihood. If logVariances is not nil, it gets ln h for each return
+// and for the day after the last.
+func (s egarchSeries) filter(p, logVariances []float64) (logLikelihood float64) {
+	const meanSize = math.Sqrt2 / math.SqrtPi
+	logH := p[1] + p[4]*s.start
+	for i, r := range s.returns {
+		if logVariances != nil {
+			logVariances[i] = logH
+		}
+		z := (r - p[0]) * fastmath.Exp(-logH/2)
+		logLikelihood -= (logH + z*z) / 2
+		logH = p[1] + p[2]*(math.Abs(z)-meanSize) + p[3]*z + p[4]*logH
+	}
+	if logVariances != nil {
+		logVariances[len(s.returns)] = logH
+	}
+	return logLikelihood - float64(len(s.returns))*math.Log(2*math.Pi)/2
+}
+
+// FitEGARCH fits by maximum likelihood. The variance before the first return is the mean of
+// the first 75 squared deviations, weighted by 0.94ⁱ, or with fromSample the sample's own.
+func FitEGARCH(ctx context.Context, returns []float64, fromSample bool) (*EGARCH, error) {
+	s := egarchSeries{returns: make([]float64, len(returns))}
+	for i, r := range returns {
+		s.returns[i] = 100 * r
+	}
+	mean, variance := stat.PopMeanVariance(s.returns, nil)
+	var sum, weights float64
+	for i, r := range s.returns[:75] {
+		w := math.Pow(0.94, float64(i))
+		sum, weights = sum+w*(r-mean)*(r-mean), weights+w
+	}
+	if s.start = math.Log(sum / weights); fromSample {
+		s.start = math.Log(variance)
+	}
+
+	// The likelihood has a kink in mu at every return, which stalls a gradient method. The
+	// simplex is started again from its own answer until that stops moving.
+	problem := optimize.Problem{Func: func(p []float64) float64 {
+		if value := -s.filter(p, nil); math.Abs(p[4]) < 1 && !math.IsNaN(value) {
+			return value
+		}
+		return math.Inf(1)
+	}}
+	best := optimize.Location{X: []float64{mean, 0.05 * math.Log(variance), 0.1, -0.05, 0.95}, F: math.Inf(1)}
+	for gain, restarts := 1.0, 0; gain > 1e-7 && restarts < 8; restarts++ {
+		settings := &optimize.Settings{FuncEvaluations: 3000, Converger: &optimize.FunctionConverge{Absolute: 1e-9, Iterations: 60}}
+		result, err := optimize.Minimize(problem, best.X, settings, &optimize.NelderMead{SimplexSize: 0.02})
+		if ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		if err != nil {
+			return nil, option.NoValue("EGARCH cannot be fitted to closes; they must move from day to day")
+		}
+		gain, best = best.F-result.F, result.Location
+	}
+
+	fit := &EGARCH{Parameters: [5]float64(best.X)}
+	logH := make([]float64, len(returns)+1)
+	fit.LogLikelihood = s.filter(best.X, logH)
+	for _, x := range logH[1:] {
+		fit.Vols = append(fit.Vols, math.Sqrt(DaysPerYear*math.Exp(x))/100)
+	}
+	fit.Errors = s.errors(best.X, logH)
+	return fit, nil
+}
+
+// errors returns the roots of the diagonal of A⁻¹BA⁻¹, where A is the expected information and
+// B the outer product of the scores. They are NaN if A is singular.
+func (s egarchSeries) errors(p, logH []float64) (errors [5]float64) {
+	const step = 1e-7
+	var moved [5][]float64
+	for k := range moved {
+		q := slices.Clone(p)
+		q[k] += step
+		moved[k] = make([]float64, len(logH))
+		s.filter(q, moved[k])
+	}
+	information, outer := mat.NewSymDense(5, nil), mat.NewSymDense(5, nil)
+	slope, score := mat.NewVecDense(5, nil), mat.NewVecDense(5, nil)
+	for i, r := range s.returns {
+		for k := range moved {
+			slope.SetVec(k, (moved[k][i]-logH[i])/step)
+		}
+		h, miss := math.Exp(logH[i]), r-p[0]
+		score.ScaleVec((miss*miss/h-1)/2, slope)
+		score.SetVec(0, score.AtVec(0)+miss/h)
+		information.SymRankOne(information, 0.5, slope)
+		information.SetSym(0, 0, information.At(0, 0)+1/h)
+		outer.SymRankOne(outer, 1, score)
+	}
+	var inverse, covariance mat.Dense
+	singular := inverse.Inverse(information) != nil
+	covariance.Product(&inverse, outer, &inverse)
+	for k := range errors {
+		if errors[k] = math.Sqrt(covariance.At(k, k)); singular {
+			errors[k] = math.NaN()
+		}
+	}
+	return errors
+}

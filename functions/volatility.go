@@ -1,0 +1,264 @@
+package functions
+
+import (
+	"cmp"
+	"errors"
+	"math"
+
+	"snell/functions/calendar"
+	"snell/functions/cell"
+	"snell/functions/columns"
+	"snell/functions/history"
+	"snell/functions/option"
+	"snell/functions/outputs"
+	"snell/functions/quotes"
+	"snell/functions/read"
+)
+
+func setCount(in *inputs, x float64) { in.count = x }
+
+var (
+	closesParam = &Param{Name: "closes", Help: "A column of daily prices, oldest first; or two columns, date and price, in any order"}
+	windowParam = &Param{Name: "window", Help: "Number of returns; the default is 60", Optional: true,
+		rule: read.Count(2, read.MaxCloses).Or(60), set: setCount}
+	lambdaParam = &Param{Name: "lambda", Help: "Weight of the past; the default is 0.94", Optional: true,
+		rule: read.Within(0.01, 0.9999).Or(0.94), set: setCount}
+	egarchOptions = optionsParam("The one name is start: weighted (the first 75 returns) or sample, for the variance before the first return")
+	atmOptions    = optionsParam("The names are days, the time to expiry (30 if left out), and rate, if the quotes have none")
+	outputParam   = &Param{Name: "output", Help: `"price" or "boundary"`, neverZero: true, rule: read.Word("price", "boundary"), set: setVariety}
+	bandOptions   = optionsParam("The names are level (0.95 if left out), draws and seed")
+
+	exampleCloses = []any{100, 101, 99.5, 100.5, 102}
+)
+
+const besideCloses = "The result has a row for each row of closes, which uses the returns up to and including it; rows with too few are empty. A year has 252 days."
+
+var volatility = []*Function{
+	{
+		Name:    "HISTVOL",
+		Summary: "Annual volatility beside each close: the standard deviation of the last returns.",
+		Details: besideCloses,
+		Params:  []*Param{closesParam, windowParam},
+		Example: Example{[]any{exampleCloses, 3}, "; ; ; 0.2284; 0.2538"},
+		eval: filter(func(in *inputs) int { return int(in.count) }, func(_ *call, in *inputs, returns []float64) ([]float64, error) {
+			return history.Moving(returns, int(in.count)), nil
+		}),
+	},
+	{
+		Name:    "EWMAVOL",
+		Summary: "Annual volatility beside each close: an exponentially weighted mean of squared returns.",
+		Details: besideCloses,
+		Params:  []*Param{closesParam, lambdaParam},
+		Example: Example{[]any{exampleCloses}, "; 0.1580; 0.1638"},
+		eval: filter(func(*inputs) int { return 1 }, func(_ *call, in *inputs, returns []float64) ([]float64, error) {
+			return history.Weighted(returns, in.count), nil
+		}),
+	},
+	{
+		Name:    "EGARCHVOL",
+		Summary: "Annual volatility beside each close: the next day's forecast from EGARCH(1,1).",
+		Details: besideCloses + " The parameters are fitted to all of them.",
+		Params:  []*Param{closesParam, egarchOptions}, Slow: true,
+		Example: Example{[]any{longCloses()}, "; 0.1"},
+		eval: filter(func(*inputs) int { return history.FewestForEGARCH }, func(c *call, _ *inputs, returns []float64) ([]float64, error) {
+			fit, err := c.egarch(returns)
+			if err != nil {
+				return nil, err
+			}
+			return fit.Vols, nil
+		}),
+	},
+	{
+		Name:    "EGARCHFIT",
+		Summary: "Maximum-likelihood estimates of EGARCH(1,1), with robust standard errors.",
+		Details: "For returns r in percent and z = (r − mu)/√h, the next ln h is omega + alpha·(|z| − √(2/π)) + gamma·z + beta·ln h.",
+		Params:  []*Param{closesParam, egarchOptions}, Slow: true,
+		Example: Example{[]any{longCloses()}, "mu, 0."},
+		eval:    egarchReport,
+	},
+	{
+		Name:    "GBMFIT",
+		Summary: "Maximum-likelihood annual vol and drift of a geometric Brownian motion, with standard errors.",
+		Params:  []*Param{closesParam},
+		Example: Example{[]any{exampleCloses}, "vol, 0.1853"},
+		eval: func(c *call) (cell.Grid, error) {
+			fit, n, err := c.gbm()
+			var r report
+			r.add("vol", fit.Vol)
+			r.add("vol stderr", fit.VolError)
+			r.add("drift", fit.Drift)
+			r.add("drift stderr", fit.DriftError)
+			r.add("daily vol", fit.Vol/math.Sqrt(history.DaysPerYear))
+			r.add("log-likelihood", fit.LogLikelihood)
+			r.add("returns", n)
+			return r.Grid, err
+		},
+	},
+	{
+		Name:    "GBMBAND",
+		Summary: "An American price or boundary at the vol fitted to closes, with a confidence band for the error in that vol.",
+		Details: "It gives a row for each contract: estimate, lower, upper.",
+		Params:  []*Param{closesParam, outputParam, typeParam, spotParam, strikeParam, expiryParam, rateParam, yieldParam, bandOptions},
+		Example: Example{[]any{exampleCloses, "price", "put", 100, 100, 1, 0.05, 0}, "5.54"},
+		eval:    band,
+	},
+	{
+		Name:    "ATMVOL",
+		Summary: "The at-the-money implied volatility on each date of a table of quotes.",
+		Details: "The result has the columns date and vol. Calls and puts are averaged, and expiries interpolated in total variance.",
+		Params:  []*Param{quotesParam, atmOptions}, Slow: true,
+		Example: Example{[]any{exampleQuotes}, "date, vol; , 0.20"},
+		eval:    atTheMoney,
+	},
+}
+
+// longCloses is a made-up series, just long enough for EGARCH, that is calm and then is not.
+func longCloses() []float64 {
+	closes := []float64{100}
+	for i := 1; i <= history.FewestForEGARCH; i++ {
+		move := float64(i*i*7%19-9) / 6 * (1 + float64(i/25%2))
+		closes = append(closes, math.Round(10*(closes[i-1]+move))/10)
+	}
+	return closes
+}
+
+// filter returns the evaluator of a function that gives a vol beside each close.
+func filter(fewestReturns func(*inputs) int, vols func(c *call, in *inputs, returns []float64) ([]float64, error)) func(*call) (cell.Grid, error) {
+	return func(c *call) (cell.Grid, error) {
+		in, err := c.one()
+		if err != nil {
+			return cell.Grid{}, err
+		}
+		g := c.arg(closesParam)
+		closes, err := read.Series(g, fewestReturns(in)+1)
+		if err != nil {
+			return cell.Grid{}, err
+		}
+		values, err := vols(c, in, history.Returns(closes.Prices))
+		out := cell.NewGrid(g.Rows, 1)
+		if g.Rows == 1 {
+			out = cell.NewGrid(1, g.Cols)
+		}
+		for i := range out.Cells {
+			out.Cells[i] = cell.Empty
+		}
+		for i, vol := range values {
+			if !math.IsNaN(vol) {
+				out.Cells[closes.Rows[i+1]] = cell.Number(vol)
+			}
+		}
+		return out, err
+	}
+}
+
+func (c *call) egarch(returns []float64) (*history.EGARCH, error) {
+	o := read.NewOptions("options", c.arg(egarchOptions))
+	fromSample := o.Word("start", "weighted", "sample") == 1
+	if err := o.Err(); err != nil {
+		return nil, err
+	}
+	return fitted(c, c.arg(closesParam), fromSample, func() (*history.EGARCH, error) { return history.FitEGARCH(c.ctx, returns, fromSample) })
+}
+
+func egarchReport(c *call) (cell.Grid, error) {
+	closes, err := read.Series(c.arg(closesParam), history.FewestForEGARCH+1)
+	if err != nil {
+		return cell.Grid{}, err
+	}
+	fit, err := c.egarch(history.Returns(closes.Prices))
+	if err != nil {
+		return cell.Grid{}, err
+	}
+	var r report
+	for k, name := range history.ParameterNames {
+		r.add(name, fit.Parameters[k])
+		r.add(name+" stderr", fit.Errors[k])
+	}
+	r.add("log-likelihood", fit.LogLikelihood)
+	r.add("next vol", fit.Vols[len(fit.Vols)-1])
+	r.add("returns", len(fit.Vols))
+	return r.Grid, nil
+}
+
+func (c *call) gbm() (fit history.GBM, returns int, err error) {
+	closes, err := read.Series(c.arg(closesParam), 3)
+	if err != nil {
+		return fit, 0, err
+	}
+	if fit = history.FitGBM(history.Returns(closes.Prices)); !(fit.Vol > 1e-9 && fit.Vol <= option.MaxVol) {
+		err = errors.New("closes must be daily prices that move, with an annual vol of at most 6")
+	}
+	return fit, len(closes.Prices) - 1, err
+}
+
+func band(c *call) (cell.Grid, error) {
+	o := read.NewOptions("options", c.arg(bandOptions))
+	level, draws, seed := o.Get("level", read.Within(0.5, 0.999), 0.95), o.Int("draws", 100, 1_000_000, 10_000), readSeed(o)
+	fit, _, err := c.gbm()
+	if err = cmp.Or(err, o.Err()); err != nil {
+		return cell.Grid{}, err
+	}
+	low, high := fit.VolBand(level, draws, seed)
+	return c.rows(3, quick, func(in *inputs, out []cell.Value) error {
+		list, vols := outputs.List{outputs.Price}, [3]float64{fit.Vol, low, high}
+		if in.variety == 1 {
+			if list[0] = outputs.Boundary; in.Type == option.Put { // a put's boundary falls as the vol rises
+				vols[1], vols[2] = high, low
+			}
+		}
+		for i, vol := range vols {
+			in.Vol = vol
+			if err := list.Fill(out[i:], &in.Option, in.clock); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// atRate returns a copy of the quotes of a table at this rate or, if that is NaN, at their own.
+func atRate(t *quotes.Table, rate float64) ([]quotes.Quote, error) {
+	if math.IsNaN(rate) && !t.Has(columns.Rate) {
+		return nil, errors.New("quotes has no rate column, and no rate is given; add one or the other")
+	}
+	if t.Exercises() {
+		return nil, errors.New("quotes has a count column, so it holds exercises, but this function takes prices")
+	}
+	all := quotes.Where(t.Quotes, func(*quotes.Quote) bool { return true })
+	for i := range all {
+		if !math.IsNaN(rate) {
+			all[i].Rate = rate
+		}
+	}
+	return all, t.Need(1, len(all), "quotes")
+}
+
+func atTheMoney(c *call) (table cell.Grid, err error) {
+	t, _, err := c.table(quotesParam)
+	if err != nil {
+		return table, err
+	}
+	// Calls and puts are averaged, so a rate that is left out does little harm.
+	rate := 0.0
+	if t.Has(columns.Rate) {
+		rate = math.NaN()
+	}
+	o := read.NewOptions("options", c.arg(atmOptions))
+	days := o.Get("days", read.Within(1, 3650), 30)
+	all, err := atRate(t, o.Get("rate", read.Rate, rate))
+	if err = cmp.Or(o.Err(), err); err != nil {
+		return table, err
+	}
+	table.Append(cell.Texts("date", "vol")...)
+	for _, day := range quotes.GroupBy(all, quotes.ByDate) {
+		date, vol := cell.Empty, cell.Error(cell.NoValue, "no quote on this date lies within 10% of the spot and has an implied vol")
+		if day[0].Date != 0 {
+			date = cell.Number(float64(day[0].Date.Day()))
+		}
+		if x := quotes.AtTheMoneyVol(day, days/calendar.DaysPerYear); x > 0 {
+			vol = cell.Number(x)
+		}
+		table.Append(date, vol)
+	}
+	return table, c.ctx.Err()
+}
