@@ -25,6 +25,7 @@ type ranged struct {
 // spread is a call's scalar arguments, laid over the grid of its result.
 type spread struct {
 	rows, cols int
+	tall, wide string // the arguments that set the shape
 	fixed      inputs
 	ranges     []ranged
 	schedule   read.Schedule
@@ -36,7 +37,6 @@ type spread struct {
 // a column makes a grid. A single value that is wrong fails the whole call.
 func (c *call) spread() (*spread, error) {
 	s := &spread{rows: 1, cols: 1}
-	var tall, wide string // the arguments that set the shape
 	for i, p := range c.function.Params {
 		if !p.Scalar() {
 			continue
@@ -58,15 +58,15 @@ func (c *call) spread() (*spread, error) {
 		r := ranged{Param: p, cells: g.Cells, values: make([]float64, len(g.Cells))}
 		if g.Rows > 1 {
 			if s.rows > 1 && s.rows != g.Rows {
-				return nil, fmt.Errorf("%s has %d rows and %s has %d, but ranges must have the same shape, or be a row and a column", tall, s.rows, p.Name, g.Rows)
+				return nil, fmt.Errorf("%s has %d rows and %s has %d, but ranges must have the same shape, or be a row and a column", s.tall, s.rows, p.Name, g.Rows)
 			}
-			s.rows, tall, r.rowStep = g.Rows, p.Name, g.Cols
+			s.rows, s.tall, r.rowStep = g.Rows, p.Name, g.Cols
 		}
 		if g.Cols > 1 {
 			if s.cols > 1 && s.cols != g.Cols {
-				return nil, fmt.Errorf("%s has %d columns and %s has %d, but ranges must have the same shape, or be a row and a column", wide, s.cols, p.Name, g.Cols)
+				return nil, fmt.Errorf("%s has %d columns and %s has %d, but ranges must have the same shape, or be a row and a column", s.wide, s.cols, p.Name, g.Cols)
 			}
-			s.cols, wide, r.colStep = g.Cols, p.Name, 1
+			s.cols, s.wide, r.colStep = g.Cols, p.Name, 1
 		}
 		for j, v := range g.Cells {
 			var err error
@@ -205,7 +205,7 @@ func (c *call) rows(width int, work cost, f func(in *inputs, out []cell.Value) e
 		return cell.Grid{}, err
 	}
 	if s.rows > 1 && s.cols > 1 {
-		return cell.Grid{}, fmt.Errorf("the ranges make a grid of %d by %d, but %s gives a row for each contract, so they must all be columns or all be rows", s.rows, s.cols, c.function.Name)
+		return cell.Grid{}, fmt.Errorf("%s has %d rows and %s has %d columns, but %s gives a row for each contract, so its ranges must all be columns or all be rows", s.tall, s.rows, s.wide, s.cols, c.function.Name)
 	}
 	cells, err := s.fill(c, width, work, f)
 	return cell.Grid{Rows: s.rows * s.cols, Cols: width, Cells: cells}, err

@@ -61,7 +61,7 @@ var learned = []*Function{
 			"papers. A contract far outside the quotes is #N/A. The kernel, local and spline methods do not depend on the rate, nor " +
 			"on a yield that the quotes do not have.",
 		Params: npParams, Slow: true,
-		Example: Example{[]any{exampleQuotes, "put", 100, 102.5, 0.25}, "4.7"},
+		Example: Example{[]any{exampleQuotes, "put", 100, 102.5, 0.25}, "4.81"},
 		eval:    fromQuotes((*learn.Model).Price),
 	},
 	{

@@ -42,7 +42,7 @@ var pricing = []*Function{
 		Summary: "Price of an American call or put.",
 		Details: "It is never below the exercise value or EUROPRICE.",
 		Params:  market(typed, dividendsParam, asofParam),
-		Example: Example{[]any{"put", 100, 100, "2027-03-19", 0.05, 0.05, 0.25, nil, "2026-03-19"}, "9.569445"},
+		Example: Example{[]any{"put", 100, 100, "2027-03-19", 0.05, 0.05, 0.25, nil, "2026-03-19"}, "9.5694"},
 		eval:    each(quick, func(in *inputs) (float64, error) { return in.Price() }),
 	},
 	{

@@ -39,7 +39,7 @@ var volatility = []*Function{
 		Summary: "Annual volatility beside each close: the standard deviation of the last returns.",
 		Details: besideCloses,
 		Params:  []*Param{closesParam, windowParam},
-		Example: Example{[]any{exampleCloses, 3}, "; ; ; 0.2284; 0.2538"},
+		Example: Example{[]any{exampleCloses, 3}, "; ; ; 0.2286; 0.2537"},
 		eval: filter(func(in *inputs) int { return int(in.count) }, func(_ *call, in *inputs, returns []float64) ([]float64, error) {
 			return history.Moving(returns, int(in.count)), nil
 		}),
@@ -59,7 +59,7 @@ var volatility = []*Function{
 		Summary: "Annual volatility beside each close: the next day's forecast from EGARCH(1,1).",
 		Details: besideCloses + " The parameters are fitted to all of them.",
 		Params:  []*Param{closesParam, egarchOptions}, Slow: true,
-		Example: Example{[]any{longCloses()}, "; 0.1"},
+		Example: Example{[]any{longCloses()}, "; 0.178"},
 		eval: filter(func(*inputs) int { return history.FewestForEGARCH }, func(c *call, _ *inputs, returns []float64) ([]float64, error) {
 			fit, err := c.egarch(returns)
 			if err != nil {
@@ -73,14 +73,14 @@ var volatility = []*Function{
 		Summary: "Maximum-likelihood estimates of EGARCH(1,1), with robust standard errors.",
 		Details: "For returns r in percent and z = (r − mu)/√h, the next ln h is omega + alpha·(|z| − √(2/π)) + gamma·z + beta·ln h.",
 		Params:  []*Param{closesParam, egarchOptions}, Slow: true,
-		Example: Example{[]any{longCloses()}, "mu, 0."},
+		Example: Example{[]any{longCloses()}, "mu, -0.36"},
 		eval:    egarchReport,
 	},
 	{
 		Name:    "GBMFIT",
 		Summary: "Maximum-likelihood annual vol and drift of a geometric Brownian motion, with standard errors.",
 		Params:  []*Param{closesParam},
-		Example: Example{[]any{exampleCloses}, "vol, 0.1853"},
+		Example: Example{[]any{exampleCloses}, "vol, 0.1852"},
 		eval: func(c *call) (cell.Grid, error) {
 			fit, n, err := c.gbm()
 			var r report

@@ -29,7 +29,9 @@ type tableRow struct {
 func writeTable(w io.Writer, name string, width, headerRow int, rows iter.Seq[tableRow]) (err error) {
 	book := excelize.NewFile()
 	defer book.Close()
-	if err := book.SetSheetName("Sheet1", name); err != nil {
+	// A new sheet claims to end at A1, and a stream cannot correct that. Readers that
+	// trust the claim would see one cell, so none is made.
+	if err := errors.Join(book.SetSheetName("Sheet1", name), book.SetSheetDimension(name, "")); err != nil {
 		return err
 	}
 	out, err := book.NewStreamWriter(name)

@@ -33,9 +33,14 @@ const (
 	latticeStrikes = 480
 	// latticeStride is the largest ratio of one row's time to the one before.
 	latticeStride = 1.04
+	// volReach is the most by which a query's vol may scale the surface, up or down.
+	volReach = 5
 )
 
 func (s *surface) price(ctx context.Context, q Query) (float64, error) {
+	if q.Vol < s.level/volReach || q.Vol > s.level*volReach {
+		return 0, option.NoValuef("vol is %.6g, far outside the data: the quotes stand at %.6g, and can be scaled by at most %d times", q.Vol, s.level, volReach)
+	}
 	if q.Vol == s.level {
 		q.Vol = math.NaN()
 	}

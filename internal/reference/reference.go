@@ -57,7 +57,13 @@ type Row map[string]string
 // Load reads a CSV file in testdata.
 func Load(t testing.TB, name string) []Row {
 	t.Helper()
-	file, err := os.Open(filepath.Join(Root(), "testdata", name))
+	return Read(t, filepath.Join(Root(), "testdata", name))
+}
+
+// Read reads a CSV file anywhere.
+func Read(t testing.TB, name string) []Row {
+	t.Helper()
+	file, err := os.Open(name)
 	if err != nil {
 		t.Fatal(err)
 	}
