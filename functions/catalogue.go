@@ -56,6 +56,7 @@ var all, byName = index([]group{
 	{"Simulation", simulation},
 	{"Learned from quotes", learned},
 	{"Volatility from history", volatility},
+	{"Stochastic volatility and calibration", stochastic},
 })
 
 func index(groups []group) (all []*Function, byName map[string]*Function) {

@@ -44,6 +44,11 @@ func Fill(ctx context.Context, data []byte, o Options) (*Result, error) {
 	if in.text != nil && in.text.Ragged {
 		distrustLastRow(found, len(in.Sheets[0].Rows)-1)
 	}
+	if o.ImpliedYield {
+		if err := implyYields(ctx, found, o.Dividends); err != nil {
+			return nil, err
+		}
+	}
 
 	list := usualOutputs
 	if o.Tidy {

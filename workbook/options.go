@@ -26,6 +26,8 @@ type Options struct {
 	Format   Format
 	Tidy     bool
 	Formulas bool
+	// ImpliedYield gives each expiry the yield at which its calls and puts agree.
+	ImpliedYield bool
 	// Outputs is nil for the usual ones.
 	Outputs   outputs.List
 	Dividends chain.Dividends
@@ -33,12 +35,20 @@ type Options struct {
 	Progress func(more, total int)
 }
 
+// impliedWord is the value of --yield that sets ImpliedYield.
+const impliedWord = "implied"
+
 // Declare adds the options as flags, which the command and the service share. The
 // value of --dividends is left in *dividends, since only the command may read a file.
 func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
 	o.Given, o.Columns = map[columns.Role]cell.Value{}, map[columns.Role]string{}
 	given := func(role columns.Role, name string, rule read.Rule, usage string) {
 		flags.Func(name, usage, func(text string) error {
+			if role == columns.Yield {
+				if o.ImpliedYield = read.Key(text) == impliedWord; o.ImpliedYield {
+					text = "0" // until the quotes are read
+				}
+			}
 			v := cell.Parse(text)
 			if x, err := sheet.ParseNumber(text, 0); err == nil {
 				v = cell.Number(x)
@@ -57,7 +67,7 @@ func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
 	given(columns.Date, "asof", valuationDate, "the valuation `date`, as 2026-03-20 or \"2026-03-20 10:30\"")
 	given(columns.Expiry, "expiry", expiryDate, "the expiry `date` of every contract")
 	given(columns.Rate, "rate", read.Rate, "the interest `rate`, continuous: 0.04 or 4%")
-	given(columns.Yield, "yield", read.Rate, "the continuous dividend `yield`; 0 if the file has none")
+	given(columns.Yield, "yield", read.Rate, "the continuous dividend `yield`, or \"implied\" for the one at which each expiry's calls and puts agree; 0 if the file has none")
 	given(columns.Vol, "vol", read.Vol, "price at this `vol`, not at the implied one")
 	given(columns.Type, "type", read.Type, "`call` or put, for a table that does not say")
 	given(columns.Style, "style", read.Word("american", "european"), "`american` or european, for every contract")

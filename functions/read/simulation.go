@@ -78,6 +78,9 @@ func Correlation(g cell.Grid, n int) ([]float64, error) {
 // ModelNames are the names of a stochastic model's parameters.
 const ModelNames = "model (heston or logvariance), v0, kappa, theta, volofvol, rho, and for a random yield yieldkappa, yieldtheta, yieldvol, yieldrho"
 
+// LeastVariance is the lowest v0 or theta: a vol of 0.01%.
+const LeastVariance = 1e-8
+
 // FitNames are the rows of a fit's report beside the parameters, which a model may carry along.
 var FitNames = []string{"rmse", "inside spread", "quotes", "dropped", "on a bound", "feller", "starts agreeing"}
 
@@ -85,7 +88,7 @@ var FitNames = []string{"rmse", "inside spread", "quotes", "dropped", "on a boun
 // today's variance if the options leave that out, or 0 if they must give it. yield is today's.
 func Model(o *Options, v0, yield float64) *stochvol.Model {
 	o.Ignore(FitNames...)
-	variance := Within(1e-8, 4)
+	variance := Within(LeastVariance, 4)
 	m := &stochvol.Model{
 		Kind: stochvol.Kind(o.Word("model", "heston", "logvariance")), V0: o.Get("v0", variance, v0), Kappa: o.Get("kappa", Within(0, 100), 0),
 		Theta: o.Get("theta", variance, 0), VolOfVol: o.Get("volofvol", Within(0, 10), 0), Rho: o.Get("rho", Within(-1, 1), 0),

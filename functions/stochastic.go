@@ -1,0 +1,206 @@
+package functions
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"snell/functions/calendar"
+	"snell/functions/calibrate"
+	"snell/functions/cell"
+	"snell/functions/columns"
+	"snell/functions/lsm"
+	"snell/functions/option"
+	"snell/functions/parallel"
+	"snell/functions/payoff"
+	"snell/functions/quotes"
+	"snell/functions/read"
+	"snell/functions/stochvol"
+)
+
+var (
+	modelParam    = &Param{Name: "model", Help: `Text such as "v0=0.04; kappa=2", two columns, or SVFIT's report. The names are ` + read.ModelNames}
+	svFitOptions  = optionsParam("The names are rate, if the quotes have none, and mindays (7 if left out) and maxdays, the expiries to use")
+	quotedRate    = state(rateParam, "Interest rate, continuously compounded; the quotes' own if left out")
+	exampleHeston = "v0=0.0625; kappa=5; theta=0.16; volofvol=0.9; rho=0.1"
+)
+
+var stochastic = []*Function{
+	{
+		Name:    "SVPRICE",
+		Summary: "Price of an American option when the volatility, and perhaps the yield, is random.",
+		Details: "Heston's variance follows dv = kappa·(theta − v)dt + volofvol·√v dW; with model=logvariance, " +
+			"d ln v = kappa·(ln theta − ln v)dt + volofvol dW. v0 and theta are variances: 0.04 for a vol of 20%. A random yield " +
+			"starts at yield and is valued by simulation; LSMREPORT, with the model as its options, gives the standard error.",
+		Params: []*Param{typeParam, spotParam, strikeParam, expiryParam, rateParam, yieldParam, modelParam, asofParam}, Slow: true,
+		Example: Example{[]any{"put", 10, 10, 0.25, 0.1, 0, exampleHeston}, "0.520"},
+		eval:    underModel(svPrice),
+	},
+	{
+		Name:    "SVBOUNDARY",
+		Summary: "Today's critical spot under stochastic volatility, when today's volatility is vol.",
+		Details: "vol takes the place of the model's v0. A row of vols against a column of expiries gives the exercise surface. " +
+			"The yield must not be random. Where exercise today is never optimal the cell is #N/A.",
+		Params: []*Param{typeParam, strikeParam, expiryParam, rateParam, yieldParam, volParam, modelParam, asofParam}, Slow: true,
+		Example: Example{[]any{"put", 10, 0.25, 0.1, 0, 0.25, exampleHeston}, "8.1"},
+		eval: underModel(func(c *call, in *inputs, m *stochvol.Model) (float64, error) {
+			if m.Yield != nil {
+				return 0, errors.New("model has a random yield, but SVBOUNDARY takes a random vol alone; leave out yieldvol and yieldkappa, or use LSMBOUNDARY")
+			}
+			m.V0 = max(in.Vol*in.Vol, read.LeastVariance)
+			return m.Boundary(c.ctx, in.Contract, in.Market)
+		}),
+	},
+	{
+		Name:    "SVFIT",
+		Summary: "Heston's model fitted to American quotes, as a report that serves as SVPRICE's model.",
+		Details: "It fits up to 300 out-of-the-money quotes of the latest date, weighted by their spreads, at the yields that they imply " +
+			"unless they have a yield column. Rmse is in vol points, and inside spread the share priced within a cent of it; both are over the quotes fitted.",
+		Params: []*Param{quotesParam, svFitOptions}, Slow: true,
+		Example: Example{[]any{exampleQuotes}, "model, heston; v0, 0.0"},
+		eval:    hestonReport,
+	},
+	{
+		Name:    "IMPLIEDYIELD",
+		Summary: "For each expiry, the forward and the yield at which American calls and puts have the same implied vol.",
+		Details: "The columns are expiry, years, forward, yield, vol (at the money) and pairs (the strikes used), for the quotes' latest date. " +
+			"The yield holds dividends and the cost of borrowing the stock; with dividends given, it is what remains.",
+		Params: []*Param{quotesParam, quotedRate, dividendsParam, asofParam}, Slow: true,
+		Example: Example{[]any{exampleQuotes}, "expiry, years, forward, yield, vol, pairs; 0.25, 0.25, 101.0, -0.001, 0.20, 1"},
+		eval:    impliedYields,
+	},
+}
+
+// underModel returns the evaluator of a function of a contract and its own copy of the model.
+func underModel(f func(*call, *inputs, *stochvol.Model) (float64, error)) func(*call) (cell.Grid, error) {
+	return func(c *call) (cell.Grid, error) {
+		v0 := 0.0
+		if slices.Contains(c.function.Params, volParam) {
+			v0 = 1 // it may be left out, since vol replaces it
+		}
+		model := func(yield float64) (*stochvol.Model, error) {
+			o := read.NewOptions("model", c.arg(modelParam))
+			m := read.Model(o, v0, yield)
+			if m == nil || !o.Has("theta") {
+				o.Fail(errors.New(`model must give v0, kappa, theta, volofvol and rho, as in "` + exampleHeston + `"`))
+			}
+			return m, o.Err()
+		}
+		if _, err := model(0); err != nil {
+			return cell.Grid{}, err
+		}
+		return each(heavy, func(in *inputs) (float64, error) {
+			m, _ := model(in.Yield) // a random yield reverts to today's unless the model says otherwise
+			return f(c, in, m)
+		})(c)
+	}
+}
+
+func svPrice(c *call, in *inputs, m *stochvol.Model) (float64, error) {
+	if m.Yield == nil || in.Expiry == 0 {
+		return m.Price(c.ctx, in.Contract, in.Market)
+	}
+	if spread := math.Sqrt(max(m.V0, m.Theta) * in.Expiry); spread > maxSimulatedSpread {
+		return 0, fmt.Errorf("model has a random yield, which is simulated, so √(variance × years) must be at most %d, but is %.3g", maxSimulatedSpread, spread)
+	}
+	pays, err := payoff.Parse(in.Type.String(), in.Strike, 1)
+	if err != nil {
+		return 0, err
+	}
+	contract := lsm.Contract{Payoff: pays, Assets: []lsm.Asset{{Spot: in.Spot, Yield: in.Yield, Vol: math.Sqrt(m.V0)}}, Rate: in.Rate, Model: m}
+	r, err := lsm.ValueContinuous(c.ctx, contract, in.Expiry, lsm.Settings{Seed: 1}, lsm.ValueOnly)
+	if err != nil {
+		return 0, err
+	}
+	return r.Value, nil
+}
+
+// latestExpiries returns the quotes of a table's last date by expiry, at a rate as atRate takes it.
+func latestExpiries(t *quotes.Table, rate float64) ([][]quotes.Quote, error) {
+	all, err := atRate(t, rate)
+	return quotes.GroupBy(quotes.Latest(all), func(q *quotes.Quote) float64 { return cmp.Or(float64(q.Expires), quotes.ByExpiry(q)) }), err
+}
+
+func hestonReport(c *call) (cell.Grid, error) {
+	o := read.NewOptions("options", c.arg(svFitOptions))
+	days := read.Within(0, read.MaxYears*calendar.DaysPerYear)
+	rate, fewest, most := o.Get("rate", read.Rate, math.NaN()), o.Get("mindays", days, 7), o.Get("maxdays", days, math.Inf(1))
+	t, _, err := c.table(quotesParam)
+	if err = cmp.Or(o.Err(), err); err != nil {
+		return cell.Grid{}, err
+	}
+	fit, err := fitted(c, c.arg(quotesParam), []float64{rate, fewest, most}, func() (*calibrate.Fit, error) {
+		expiries, err := latestExpiries(t, rate)
+		if err != nil {
+			return nil, err
+		}
+		if !t.Has(columns.Yield) && quotes.SetImpliedYields(expiries) == 0 {
+			return nil, errors.New("quotes has no yield column, and no strike has both a call and a put to imply one; add the column")
+		}
+		expiries = slices.DeleteFunc(expiries, func(group []quotes.Quote) bool {
+			left := group[0].Expiry * calendar.DaysPerYear
+			return left < fewest-1e-6 || left > most+1e-6
+		})
+		if len(expiries) == 0 {
+			return nil, fmt.Errorf("quotes has no expiry between mindays, %g, and maxdays; change those in options", fewest)
+		}
+		return calibrate.Heston(c.ctx, expiries)
+	})
+	if err != nil {
+		return cell.Grid{}, err
+	}
+	dropped := 0
+	for _, count := range t.Dropped {
+		dropped += count
+	}
+	var r report
+	r.add("model", "heston")
+	r.add("v0", fit.V0)
+	r.add("kappa", fit.Kappa)
+	r.add("theta", fit.Theta)
+	r.add("volofvol", fit.VolOfVol)
+	r.add("rho", fit.Rho)
+	r.add("rmse", 100*fit.VolError)
+	r.add("inside spread", fit.Inside)
+	r.add("quotes", fit.Quotes)
+	r.add("dropped", dropped)
+	r.add("on a bound", cmp.Or(strings.Join(fit.OnBound, ", "), "none"))
+	r.add("feller", 2*fit.Kappa*fit.Theta >= fit.VolOfVol*fit.VolOfVol)
+	r.add("starts agreeing", fmt.Sprintf("%d of %d", fit.Agreeing, fit.Starts))
+	return r.Grid, nil
+}
+
+func impliedYields(c *call) (cell.Grid, error) {
+	in, err1 := c.one()
+	t, _, err2 := c.table(quotesParam)
+	schedule, err3 := read.Dividends(c.arg(dividendsParam))
+	if err := cmp.Or(err1, err2, err3); err != nil {
+		return cell.Grid{}, err
+	}
+	expiries, err := latestExpiries(t, stated(in.Rate))
+	if err != nil {
+		return cell.Grid{}, err
+	}
+	dividends := make([][]option.Dividend, len(expiries))
+	for i, group := range expiries {
+		if dividends[i], err = schedule.Within(read.Clock{AsOf: group[0].Date}, group[0].Expiry); err != nil {
+			return cell.Grid{}, err
+		}
+	}
+	header := cell.Texts("expiry", "years", "forward", "yield", "vol", "pairs")
+	table := cell.NewGrid(1+len(expiries), len(header))
+	copy(table.Cells, header)
+	return table, parallel.Each(c.ctx, len(expiries), func(i int) {
+		first := expiries[i][0]
+		f, ok := quotes.ImplyForward(expiries[i], option.American, dividends[i])
+		row := table.Row(1 + i)
+		for col, x := range []float64{cmp.Or(float64(first.Expires), first.Expiry), first.Expiry, f.Price, f.Yield, f.Vol, float64(f.Pairs)} {
+			if row[col] = cell.Number(x); !ok && 2 <= col && col <= 4 {
+				row[col] = cell.Error(cell.NoValue, "no strike of this expiry has both a call and a put with an implied vol")
+			}
+		}
+	})
+}
