@@ -56,6 +56,17 @@ func TestEveryMethodLearnsTheModel(t *testing.T) {
 	}
 }
 
+// The quotes were made at a spot of 100, but are given with 100.3.
+func TestASpotFromAnotherMoment(t *testing.T) {
+	g := flatQuotes()
+	for row := 1; row < g.Rows; row++ {
+		g.Cells[row*g.Cols+1] = cell.Number(100.3)
+	}
+	Near(t, "the spot found", 100.3*figures(t, "NPREPORT", g)["implied spot/spot"], 100, 0.01)
+	Near(t, "a put that is exercised", value(t, "NPPRICE", g, "put", 100.3, 129, 0.1), 29, 0.01)
+	refuses(t, run(t, "NPPRICE", g, "put", 100, 100, 0.5, nil, nil, 0.001).Cells[0], "#N/A", "vol is 0.001, far outside")
+}
+
 func TestDirtyQuotesAreCounted(t *testing.T) {
 	g := header("Type", "Spot", "Strike", "Years", "Bid", "Ask", "Last")
 	for _, row := range [][]any{{90, 1, 0, 0.1, 1}, {91, 1, 2, 1, 1}, {92, 1, "--", "--", 1}, {150, 1, 40, 41, 40}, {93, 0, 1, 2, 1}, {"x", 1, 1, 2, 1}, {94, 1, 95, 96, 1}} {

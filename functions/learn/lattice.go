@@ -78,7 +78,7 @@ func (s *surface) newLattice(ctx context.Context, state Query) (*lattice, error)
 	l.rows = make([][]float64, len(l.times))
 	errs := make([]error, len(l.times))
 	err := parallel.Each(ctx, len(l.times), func(j int) {
-		o := vanilla.Option{Contract: option.Contract{Type: state.Type, Expiry: l.times[j]}, Market: option.Market{Spot: 1, Vol: 1}}
+		o := vanilla.Option{Contract: option.Contract{Type: state.Type, Expiry: l.times[j]}, Market: option.Market{Spot: s.drift, Vol: 1}}
 		rate, yield := s.carry(o.Expiry)
 		o.Rate, o.Yield = or(state.Rate, rate), or(state.Yield, yield)
 		// Two boundaries would take the grid, a thousand times slower, for a premium that is
@@ -88,7 +88,7 @@ func (s *surface) newLattice(ctx context.Context, state Query) (*lattice, error)
 		}
 		for _, o.Strike = range strikes {
 			if o.Expiry > 0 {
-				o.Vol = s.vol(o.Type, math.Log(o.Strike)-(o.Rate-o.Yield)*o.Expiry, o.Expiry) * or(state.Vol/s.level, 1)
+				o.Vol = s.vol(o.Type, math.Log(o.Strike/o.Spot)-(o.Rate-o.Yield)*o.Expiry, o.Expiry) * or(state.Vol/s.level, 1)
 			}
 			price, err := o.Price()
 			l.rows[j], errs[j] = append(l.rows[j], max(price, o.Payoff(1))), cmp.Or(errs[j], err)

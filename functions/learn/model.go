@@ -245,6 +245,7 @@ func (m *Model) ImpliedVol(ctx context.Context, q Query) (float64, error) {
 	state := m.state
 	if s, ok := m.sides[q.Type].formula.(*surface); ok {
 		state.Rate, state.Yield = s.carry(q.Expiry)
+		q.Spot *= s.drift
 	}
 	q.Rate, q.Yield = or(q.Rate, state.Rate), or(q.Yield, state.Yield)
 	return (&vanilla.Option{Contract: q.Contract, Market: q.Market}).ImpliedVol(price)

@@ -29,6 +29,7 @@ type surface struct {
 	level                float64        // the state vol to which the smiles belong
 	strikes              interval       // of ln(K/S)
 	implied              int            // expiries whose yield was implied
+	drift                float64        // the spot that the quotes imply, over the one given
 	lattices             *lru.Cache[latticeKey, *lattice]
 }
 
@@ -54,7 +55,7 @@ func (s *smile) place(strike float64) float64 { return math.Asinh(strike / s.atm
 const mostSmiles = 80
 
 func fitSurface(ctx context.Context, m *Model, own []quotes.Quote, need func(have int) error) (formula, error) {
-	s := &surface{lattices: lru.New[latticeKey, *lattice](8), strikes: spanOf(own, func(q *quotes.Quote) float64 { return math.Log(q.Strike / q.Spot) })}
+	s := &surface{drift: 1, lattices: lru.New[latticeKey, *lattice](8), strikes: spanOf(own, func(q *quotes.Quote) float64 { return math.Log(q.Strike / q.Spot) })}
 	groups := quotes.GroupBy(own, quotes.ByExpiry)
 	if len(groups) > mostSmiles {
 		span := spanOf(own, years)
@@ -62,7 +63,12 @@ func fitSurface(ctx context.Context, m *Model, own []quotes.Quote, need func(hav
 			return math.Floor(30 * math.Log(q.Expiry/span.low) / math.Log(span.high/span.low))
 		})
 	} else if span := spanOf(own, func(q *quotes.Quote) float64 { return q.Spot }); span.low == span.high {
-		s.clock = inferWeekends(groups)
+		s.clock, s.drift = inferWeekends(groups), inferDrift(groups)
+	}
+	for _, group := range groups {
+		for i := range group {
+			group[i].Spot *= s.drift
+		}
 	}
 	s.implied = quotes.SetImpliedYields(groups)
 
@@ -209,38 +215,5 @@ func (s *surface) findings() []Finding {
 	for _, one := range s.smiles {
 		curves = append(curves, one.curve)
 	}
-	return append(splineFindings(curves), Finding{"expiries with an implied yield", s.implied})
-}
-
-// tradingClock is time in which a weekend counts for little. The zero clock is calendar time.
-type tradingClock struct {
-	known    bool
-	saturday float64 // the days from now to the end of the next Saturday
-}
-
-// weekendShare is the variance of a Saturday or Sunday, as a share of a weekday's.
-const weekendShare = 0.15
-
-// inferWeekends finds the weekdays from the expiries alone: if they are whole days off,
-// most fall on a Friday, and none on the two days after.
-func inferWeekends(groups [][]quotes.Quote) tradingClock {
-	var counts [7]int
-	for _, group := range groups {
-		days := group[0].Expiry * 365
-		if math.Abs(days-math.Round(days)) > 0.01 {
-			return tradingClock{}
-		}
-		counts[int(math.Round(days))%7]++
-	}
-	friday := slices.Index(counts[:], slices.Max(counts[:]))
-	return tradingClock{counts[(friday+1)%7]+counts[(friday+2)%7] == 0 && counts[friday] >= 3, float64(friday + 1)}
-}
-
-func (c tradingClock) at(years float64) float64 {
-	if !c.known {
-		return years
-	}
-	days := years*365 - (c.saturday - 1) + 7 // since a Friday's close
-	weeks := math.Floor(days / 7)
-	return days - (1-weekendShare)*(2*weeks+min(days-7*weeks, 2))
+	return append(splineFindings(curves), Finding{"expiries with an implied yield", s.implied}, Finding{"implied spot/spot", s.drift})
 }
