@@ -35,8 +35,12 @@ type node struct {
 type tile struct {
 	box           Box
 	middle, scale Point
-	terms         []kernel.Term
+	// terms unpacks the series on first use, which keeps the first price quick.
+	terms func() []kernel.Term
 }
+
+// packedTerm is the bytes of a term in the table's file.
+const packedTerm = 3 + 4*kernel.Width
 
 var table = sync.OnceValue(func() (roots [Charts]*node) {
 	rest := tableBytes
@@ -47,28 +51,32 @@ var table = sync.OnceValue(func() (roots [Charts]*node) {
 })
 
 func decode(rest *string, box Box) *node {
-	take := func(n int) []byte {
-		head := (*rest)[:n]
-		*rest = (*rest)[n:]
-		return []byte(head)
+	take := func(n int) (head string) {
+		head, *rest = (*rest)[:n], (*rest)[n:]
+		return head
 	}
 	if axis := int(take(1)[0]); axis != TileMark {
 		lower, upper := box.Halves(axis)
 		return &node{axis: axis, cut: upper.Low[axis], child: [2]*node{decode(rest, lower), decode(rest, upper)}}
 	}
-	t := &tile{box: box, middle: box.At(Point{}), terms: make([]kernel.Term, take(1)[0])}
+	packed := take(packedTerm * int(take(1)[0]))
+	t := &tile{box: box, middle: box.At(Point{}), terms: sync.OnceValue(func() []kernel.Term { return unpack([]byte(packed)) })}
 	for i := range t.scale {
 		t.scale[i] = 2 / (box.High[i] - box.Low[i])
 	}
-	for i := range t.terms {
-		term := &t.terms[i]
-		copy(term.Degree[:], take(3))
-		packed := take(4 * kernel.Width)
-		for j := range term.Coefficient {
-			term.Coefficient[j] = math.Float32frombits(binary.LittleEndian.Uint32(packed[4*j:]))
+	return &node{tile: t}
+}
+
+func unpack(packed []byte) []kernel.Term {
+	terms := make([]kernel.Term, len(packed)/packedTerm)
+	for i := range terms {
+		own := packed[i*packedTerm:]
+		copy(terms[i].Degree[:], own[:3])
+		for j := range terms[i].Coefficient {
+			terms[i].Coefficient[j] = math.Float32frombits(binary.LittleEndian.Uint32(own[3+4*j:]))
 		}
 	}
-	return &node{tile: t}
+	return terms
 }
 
 var (
@@ -124,14 +132,15 @@ func Lookup(e *Entry, p Put, logLimit float64) bool {
 }
 
 func (e *Entry) read(t *tile) bool {
-	if len(t.terms) == 0 {
+	terms := t.terms()
+	if len(terms) == 0 {
 		return false
 	}
 	e.tile = t
 	for i := range e.basis {
 		chebyshev.Basis(e.basis[i][:], (e.at[i]-t.middle[i])*t.scale[i])
 	}
-	kernel.Series(&e.Depths, t.terms, &e.basis)
+	kernel.Series(&e.Depths, terms, &e.basis)
 	return true
 }
 
@@ -144,7 +153,7 @@ func (e *Entry) Gradient(weights *kernel.Row) Put {
 	for i := range slope {
 		basis := e.basis
 		chebyshev.Slopes(basis[i][:], basis[i][1]) // T₁(x) = x
-		kernel.Series(&row, t.terms, &basis)
+		kernel.Series(&row, t.terms(), &basis)
 		sum := 0.0
 		for j, w := range weights {
 			sum += w * row[j]

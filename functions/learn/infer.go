@@ -8,11 +8,26 @@ import (
 	"snell/functions/quotes"
 )
 
-// inferDrift returns the spot that one moment's quotes imply, over the spot given with them.
-// The two are seldom taken together: US options trade for 15 minutes after the stock's close.
-// A yield can absorb the gap in the forwards, but not in the options that are worth their
-// exercise value. The gap is the total yield of the first expiry, carried back to time 0
-// along the median slope, which steps at dividends do not move.
+// moveToImpliedSpot gives one moment's quotes the spot that they imply, and returns its ratio
+// to the spot that came with them. The two are seldom taken together: SPY's options trade for
+// 15 minutes after its close. A yield can absorb the gap in the forwards, but not in the
+// options that are worth their exercise value.
+func moveToImpliedSpot(expiries [][]quotes.Quote) float64 {
+	drift := 1.0
+	for range 3 { // a wrong spot also distorts the early-exercise premiums, by a tenth as much
+		step := inferDrift(expiries)
+		for _, group := range expiries {
+			for i := range group {
+				group[i].Spot *= step
+			}
+		}
+		drift *= step
+	}
+	return drift
+}
+
+// inferDrift estimates the implied spot over the given one. It is the total yield of the first
+// expiry, carried back to time 0 along the median slope, which steps at dividends do not move.
 func inferDrift(expiries [][]quotes.Quote) float64 {
 	var first, time, total, intercept float64
 	var slopes []float64

@@ -63,12 +63,7 @@ func fitSurface(ctx context.Context, m *Model, own []quotes.Quote, need func(hav
 			return math.Floor(30 * math.Log(q.Expiry/span.low) / math.Log(span.high/span.low))
 		})
 	} else if span := spanOf(own, func(q *quotes.Quote) float64 { return q.Spot }); span.low == span.high {
-		s.clock, s.drift = inferWeekends(groups), inferDrift(groups)
-	}
-	for _, group := range groups {
-		for i := range group {
-			group[i].Spot *= s.drift
-		}
+		s.clock, s.drift = inferWeekends(groups), moveToImpliedSpot(groups)
 	}
 	s.implied = quotes.SetImpliedYields(groups)
 

@@ -54,13 +54,21 @@ func meanOf(values []float64) Estimate {
 	return Estimate{sum / n, math.Sqrt(squares / max(n-1, 1) / n)}
 }
 
-// rule holds, for each date but the last, the fitted value of waiting, in that date's
-// money. Where no path was in the money it is nil, and the holder waits.
-type rule []*regress.Fit
+// rule holds a decision for each date but the last.
+type rule []decision
+
+type decision struct {
+	// waiting is the fitted value of waiting, in that date's money. Where no path was in
+	// the money it is nil, and the holder waits.
+	waiting *regress.Fit
+	// least is the smallest reward that a training path took. Below it the holder waits
+	// too, which spares most evaluations of the fit and changes one decision in the sample's size.
+	least float64
+}
 
 // stops reports whether the rule exercises for this reward.
 func (r rule) stops(date int, reward float64, x []float64, scratch *[]regress.Entry) bool {
-	return reward > 0 && (date == len(r) || r[date] != nil && reward >= r[date].At(x, scratch))
+	return reward > 0 && (date == len(r) || r[date].waiting != nil && reward >= r[date].waiting.At(x, scratch))
 }
 
 // section is every path at one date.
@@ -114,7 +122,7 @@ func (l *learner) step(ctx context.Context, date int, s *section) (err error) {
 		return ctx.Err()
 	}
 	if !last {
-		if l.rule[date], err = regress.New(ctx, l.spec, l.sample); err != nil {
+		if l.rule[date].waiting, err = regress.New(ctx, l.spec, l.sample); err != nil {
 			return err
 		}
 	}
@@ -123,7 +131,7 @@ func (l *learner) step(ctx context.Context, date int, s *section) (err error) {
 		for _, i := range l.chosen[from:to] {
 			waiting := 0.0
 			if !last {
-				waiting = l.rule[date].At(s.x[i*l.width:(i+1)*l.width], &scratch)
+				waiting = l.rule[date].waiting.At(s.x[i*l.width:(i+1)*l.width], &scratch)
 			}
 			l.value[i] = max(s.reward[i], waiting) * s.discount[i]
 			if l.stopped[i] = s.reward[i] > 0 && s.reward[i] >= waiting; l.stopped[i] || last {

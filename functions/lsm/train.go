@@ -141,6 +141,8 @@ func (t *trainer) visit(states []float64, date int) error {
 			stop.Low, stop.High, stop.LeastPayoff = min(stop.Low, level), max(stop.High, level), min(stop.LeastPayoff, s.reward[i])
 		}
 	}
-	t.stops[date] = stop
+	if t.stops[date] = stop; date < len(t.rule) {
+		t.rule[date].least = stop.LeastPayoff
+	}
 	return err
 }

@@ -219,7 +219,7 @@ func (k *walker) follow(r rule, state []float64, from int) (date int, paid float
 }
 
 func (k *walker) stops(r rule, state []float64, date int, reward float64) bool {
-	if reward <= 0 {
+	if reward <= 0 || date < len(r) && reward < r[date].least {
 		return false
 	}
 	if k.width == 1 { // the spot is the only variable
