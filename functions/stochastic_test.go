@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"slices"
 	"strings"
@@ -210,8 +211,8 @@ func TestHestonFitsSPY(t *testing.T) {
 
 func BenchmarkSVFIT(b *testing.B) {
 	d, table := desk{b}, spyDay(b)
-	for i := 0; b.Loop(); i++ {
-		d.figure(d.call("SVFIT", table, fmt.Sprint("rate=0.037; maxdays=", 9000+i)), "rmse") // new options, so that nothing is cached
+	for b.Loop() {
+		d.figure(d.call("SVFIT", table, fmt.Sprint("rate=0.037; maxdays=", 9000+rand.Float64())), "rmse") // new options, so that nothing is cached
 	}
 }
 

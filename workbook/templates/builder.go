@@ -16,6 +16,7 @@ type builder struct {
 	*excelize.File
 	page   string
 	styles map[look]int
+	spills map[[2]string]bool // by sheet and cell: formulas that spill though they may not call the add-in
 	err    error
 }
 
@@ -42,6 +43,7 @@ type look struct {
 const (
 	money   = "#,##0.00"
 	precise = "0.0000"
+	signed  = "+0.00;-0.00;0.00"
 	percent = "0.00%"
 	isoDate = "yyyy-mm-dd"
 )
@@ -51,7 +53,9 @@ const (
 	grey = "666666"
 )
 
-func newBuilder() *builder { return &builder{File: excelize.NewFile(), styles: map[look]int{}} }
+func newBuilder() *builder {
+	return &builder{File: excelize.NewFile(), styles: map[look]int{}, spills: map[[2]string]bool{}}
+}
 
 func (b *builder) check(err error) { b.err = errors.Join(b.err, err) }
 

@@ -10,14 +10,14 @@ import (
 func chain(_ context.Context, b *builder) {
 	const top, last = 12, 411
 	column := func(letter string) string { return fmt.Sprintf("%s%d:%[1]s%[3]d", letter, top, last) }
-	b.sheet("Chain", "An option chain", legend, 16, 12, 9, 9, 9, 11, 10, 9, 10, 9, 9, 9, 10, 4)
+	b.sheet("Chain", "An option chain", legend, 16, 12, 9, 9, 9, 13, 10, 9, 10, 9, 9, 9, 11, 4)
 	b.fields(4, input, field{"Valuation date", float64(today), isoDate}, field{"Spot", exampleMarket.Spot, money},
 		field{"Rate", exampleMarket.Rate, percent}, field{"Yield", exampleMarket.Yield, percent})
 	b.put("D4", look{role: remark}, "Contracts with an implied vol")
 	b.put("G4", look{role: result}, "=COUNT("+column("F")+")")
 	b.put("D5", look{role: remark}, "Contracts to exercise today")
 	b.put("G5", look{role: result}, "=COUNTIF("+column("M")+",TRUE)")
-	b.block("A", 9, "Quotes", "Paste up to 400 rows. A quote with no time value has no implied vol, and is valued at the expiry's average.")
+	b.block("A", 9, "Quotes", "Paste up to 400 rows. A quote with no time value has no implied vol, so it takes its strike's other one, or else the expiry's average.")
 	b.put(at("A", top-1), look{role: header}, "Type", "Expiry", "Strike", "Bid", "Ask", "Implied vol", "Price", "Delta", "Gamma", "Theta", "Vega", "Rho", "Exercise?")
 	for letter, l := range map[string]look{"A": {input, ""}, "B": {input, isoDate}, "C": {input, money}, "D": {input, money}, "E": {input, money},
 		"F": {result, percent}, "G": {result, money}, "H": {result, precise}, "I": {result, precise}, "J": {result, precise}, "K": {result, precise},
@@ -34,7 +34,7 @@ func chain(_ context.Context, b *builder) {
 	}
 	kind, expiry, strike, iv := column("A"), column("B"), column("C"), column("F")
 	b.put(at("F", top), look{result, percent}, fmt.Sprintf(`=_xlfn.IFNA(AMERIV(%s,(%s+%s)/2,B5,%s,%s,B6,B7,,B4),"none")`, kind, column("D"), column("E"), strike, expiry))
-	b.put(at("G", top), look{result, money}, fmt.Sprintf(`=AMERGREEKS(%s,B5,%s,%s,B6,B7,IF(%s="none",AVERAGEIF(%[3]s,%[3]s,%[4]s),%[4]s),,B4,"price,delta,gamma,theta,vega,rho,exercise")`,
+	b.put(at("G", top), look{result, money}, fmt.Sprintf(`=AMERGREEKS(%s,B5,%s,%s,B6,B7,IF(%s="none",IFERROR(AVERAGEIFS(%[4]s,%[3]s,%[3]s,%[2]s,%[2]s),AVERAGEIF(%[3]s,%[3]s,%[4]s)),%[4]s),,B4,"price,delta,gamma,theta,vega,rho,exercise")`,
 		kind, strike, expiry, iv))
 	highlight, err := b.NewConditionalStyle(&excelize.Style{Font: &excelize.Font{Bold: true, Color: "9C0006"}, Fill: excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{"FFC7CE"}}})
 	b.check(err)

@@ -12,6 +12,7 @@ import (
 type series struct {
 	name, x, y string
 	points     bool
+	faint      bool // a thin grey line, for the edge of a band
 }
 
 // axis is a chart's axis. With low equal to high, its range follows the data.
@@ -58,6 +59,10 @@ func (b *builder) chart(corner, headline string, x, y axis, all ...series) {
 		colour := excelize.Fill{Type: "pattern", Pattern: 1, Color: []string{palette[i%len(palette)]}}
 		line := excelize.ChartSeries{Name: b.absolute(s.name), Categories: b.absolute(s.x), Values: b.absolute(s.y), Fill: colour,
 			Line: excelize.LineOptions{Type: excelize.LineSolid, Fill: colour, Width: 1.75}, Marker: excelize.ChartMarker{Symbol: "none"}}
+		if s.faint {
+			colour.Color = []string{"A6A6A6"}
+			line.Fill, line.Line.Fill, line.Line.Width = colour, colour, 1
+		}
 		if s.points {
 			line.Line, line.Marker = excelize.LineOptions{Type: excelize.LineNone}, excelize.ChartMarker{Symbol: "circle", Size: 5, Fill: colour}
 		}

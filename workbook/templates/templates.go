@@ -11,6 +11,7 @@ import (
 
 	"snell/workbook"
 	"snell/workbook/formula"
+	"snell/workbook/sheet"
 	"snell/workbook/xlsx"
 )
 
@@ -24,6 +25,9 @@ type Template struct {
 var all = []Template{
 	{"starter", "One contract, its Greeks and its exercise boundary, with a dividend table", starter},
 	{"chain", "Paste quotes; get implied vols, Greeks, the smile and what to exercise today", chain},
+	{"calibration", "Implied yields, the nonparametric surface and Heston's model beside the market", calibration},
+	{"research", "Volatility filters, where holders exercise, and whether vol and yield explain prices", research},
+	{"simulation", "Carriere's put and a payoff on several assets, with the value bracketed", simulation},
 }
 
 // All returns the templates.
@@ -55,9 +59,13 @@ func (t Template) Make(ctx context.Context) (*workbook.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, formulas := range file.Formulas {
+	for page, formulas := range file.Formulas {
 		for i := range formulas {
-			formulas[i].Cached = false // excelize stores an empty text
+			f := &formulas[i]
+			f.Cached = false // excelize stores an empty text
+			if b.spills[[2]string{page.Name, sheet.Address(f.Row, f.Col)}] {
+				f.Type, f.Dynamic = "array", true
+			}
 		}
 	}
 	outcome, err := formula.Recalculate(ctx, file, today)
