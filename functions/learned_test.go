@@ -67,6 +67,13 @@ func TestASpotFromAnotherMoment(t *testing.T) {
 	refuses(t, run(t, "NPPRICE", g, "put", 100, 100, 0.5, nil, nil, 0.001).Cells[0], "#N/A", "vol is 0.001, far outside")
 }
 
+func TestTablesAsTheyAreSaved(t *testing.T) {
+	titled := append([][]any{{"SPY quotes", nil, nil, nil, nil, nil}}, exampleQuotes...)
+	Near(t, "a title", value(t, "NPPRICE", titled, "put", 100, 101, 0.25), value(t, "NPPRICE", exampleQuotes, "put", 100, 101, 0.25), 0)
+	download := [][]any{{"Close", "Adj Close", "Date"}, {1, 102, "2026-01-16"}, {2, 99, "2026-01-15"}, {3, 101, "2026-01-14"}, {4, 100, "2026-01-13"}}
+	Near(t, "a download", figures(t, "GBMFIT", download)["vol"], figures(t, "GBMFIT", []any{100, 101, 99, 102})["vol"], 0)
+}
+
 func TestDirtyQuotesAreCounted(t *testing.T) {
 	g := header("Type", "Spot", "Strike", "Years", "Bid", "Ask", "Last")
 	for _, row := range [][]any{{90, 1, 0, 0.1, 1}, {91, 1, 2, 1, 1}, {92, 1, "--", "--", 1}, {150, 1, 40, 41, 40}, {93, 0, 1, 2, 1}, {"x", 1, 1, 2, 1}, {94, 1, 95, 96, 1}} {

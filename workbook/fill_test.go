@@ -224,14 +224,29 @@ func TestRealChains(t *testing.T) {
 	}
 }
 
+func TestNoDividendIsPassedOver(t *testing.T) {
+	for _, text := range []string{"ex-date,amount\n2026-02-13,n/a\n2026-05-15,5\n", "ex-date,amount\nsoon,5\n2026-05-15,5\n", "2026-02-13,\n2026-05-15,5\n", "0.1,5\n0.2,\n"} {
+		if err := new(Options).SetDividends(t.Context(), []byte(text)); err == nil || !strings.Contains(err.Error(), "row ") {
+			t.Errorf("%q gives %v", text, err)
+		}
+	}
+	if err := new(Options).SetDividends(t.Context(), []byte("As of,2026-01-16\n\nex-date,amount\n2026-02-13,５．２５\n")); err != nil {
+		t.Error(err)
+	}
+}
+
 func FuzzFill(f *testing.F) {
 	f.Add([]byte(plain))
 	f.Add([]byte("Calls,,,Puts\nExpiry: 3/20/26;Spot 5\nBid;Ask;Strike;Bid;Ask\n1,5;2;\"1.050\";6;7\nXYZ260320P01050000"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		// Whatever can be filled can be filled again.
-		if out, _, err := tryFill(t, data, "--rate=0.04"); err == nil && !IsWorkbook(data) {
-			if _, _, err := tryFill(t, out, "--rate=0.04", "--tidy"); err != nil && strings.Contains(err.Error(), "report") {
-				t.Error(err)
+		// Filling a file must not change the contracts that are read from it.
+		before, _, err := tryFill(t, data, "--rate=0.04", "--tidy")
+		if err != nil || IsWorkbook(data) {
+			return
+		}
+		if out, _, err := tryFill(t, data, "--rate=0.04"); err == nil {
+			if after, _, err := tryFill(t, out, "--rate=0.04", "--tidy"); err == nil && bytes.Count(before, []byte("\n")) != bytes.Count(after, []byte("\n")) {
+				t.Errorf("filled:\n%s\nbefore:\n%s\nafter:\n%s", out, before, after)
 			}
 		}
 	})

@@ -68,6 +68,12 @@ func (t *Table) Exercises() bool { return t.Has(columns.Count) }
 
 // Read reads a range. asof, if not 0, is the date for a table that has expiry dates but no date column.
 func Read(name string, g cell.Grid, asof calendar.Date) (*Table, error) {
+	for r := range min(g.Rows, 20) { // titles may stand above the header
+		if slices.ContainsFunc(g.Row(r), func(v cell.Value) bool { return columns.Classify(v.String()).Role == columns.Strike }) {
+			g.Rows, g.Cells = g.Rows-r, g.Cells[r*g.Cols:]
+			break
+		}
+	}
 	header, rows := read.Body(g)
 	if header == nil {
 		return nil, fmt.Errorf("%s must be a range whose first row names its columns: type, spot, strike, years (or expiry and date), and market (or bid and ask)", name)

@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"snell/functions/calendar"
 	"snell/functions/cell"
+	"snell/functions/columns"
 )
 
 // MaxCloses bounds a series: four centuries of trading days.
@@ -19,6 +21,30 @@ type Closes struct {
 	Rows   []int
 }
 
+// datesAndCloses cuts a table whose header names those two columns down to them. An adjusted
+// close comes first, since a dividend is no part of a day's risk.
+func datesAndCloses(g cell.Grid) (cut cell.Grid) {
+	if g.Rows == 0 {
+		return g
+	}
+	headed := func(words ...string) int {
+		for _, word := range words {
+			if i := slices.IndexFunc(g.Row(0), func(v cell.Value) bool { return strings.TrimLeft(columns.Key(v.String()), "0123456789") == word }); i >= 0 {
+				return i
+			}
+		}
+		return -1
+	}
+	date, price := headed("date"), headed("adjclose", "adjustedclose", "close", "closelast", "price")
+	if date < 0 || price < 0 {
+		return g
+	}
+	for r := range g.Rows {
+		cut.Append(g.At(r, date), g.At(r, price))
+	}
+	return cut
+}
+
 // Series reads a column of prices, oldest first, or two columns, date and price, in any
 // order of rows. Header rows and blank rows are passed over; a gap among the prices is not,
 // since it would make one return span two days.
@@ -26,8 +52,8 @@ func Series(g cell.Grid, fewest int) (Closes, error) {
 	if g.Rows == 1 && g.Cols > 2 {
 		g = cell.Column(g.Cells)
 	}
-	if g.Cols > 2 {
-		return Closes{}, fmt.Errorf("closes has %d columns, but must be one of prices, oldest first, or two, date and price", g.Cols)
+	if g = datesAndCloses(g); g.Cols > 2 {
+		return Closes{}, fmt.Errorf("closes has %d columns, but must be one of prices, oldest first; or two, date and price; or have the headers date and close", g.Cols)
 	}
 	type entry struct {
 		date, price float64

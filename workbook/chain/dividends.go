@@ -45,14 +45,17 @@ func ReadDividends(book *sheet.Book, o Options) (Dividends, error) {
 		hear(&w, s)
 		v.order = w.Verdict()
 	}
+	figure := func(c cell.Value) bool { return v.numeric(c) || v.dated(c) }
 	first := slices.IndexFunc(s.Rows, func(row []cell.Value) bool {
-		return len(slices.DeleteFunc(slices.Clone(row), func(c cell.Value) bool { return !v.numeric(c) && !v.dated(c) })) >= 2
+		i := slices.IndexFunc(row, figure)
+		return i >= 0 && slices.ContainsFunc(row[i+1:], figure)
 	})
 	if first < 0 {
 		return nil, errors.New("it has no row with an ex-date and an amount")
 	}
+	// A row above the first with one figure in it is a dividend that cannot be read, not a header.
 	header := first - 1
-	for header >= 0 && filled(s.Rows[header]) == 0 {
+	for header >= 0 && (filled(s.Rows[header]) == 0 || slices.ContainsFunc(s.Rows[header], figure)) {
 		header--
 	}
 	date, amount, name, err := v.dividendColumns(s, header, first)
@@ -63,7 +66,7 @@ func ReadDividends(book *sheet.Book, o Options) (Dividends, error) {
 	all := Dividends{}
 	for r := header + 1; r < len(s.Rows); r++ {
 		when, paid := s.At(r, date), s.At(r, amount)
-		if missing(paid) && !v.dated(when) || r > header && when.String() == s.At(header, date).String() {
+		if missing(paid) && !figure(when) || r > header && when.String() == s.At(header, date).String() {
 			continue // a blank row, a footer, or the header again
 		}
 		time, err := v.exDate(when)

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/width"
+
 	"snell/functions/cell"
 )
 
@@ -52,7 +54,7 @@ var currencies = []string{"US$", "R$", "C$", "A$", "HK$", "USD", "EUR", "GBP", "
 // says which mark is the decimal one: '.', ',', doubtful, or 0 if it has no marks.
 func dissect(text string) (digits string, mark byte, err error) {
 	padding := func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Sc, r) || unicode.Is(unicode.Cf, r) }
-	text = strings.TrimPrefix(strings.TrimFunc(text, padding), "'")
+	text = strings.TrimPrefix(strings.TrimFunc(width.Fold.String(text), padding), "'")
 	if len(text) > 40 || !strings.ContainsAny(text, "0123456789") {
 		return "", 0, ErrNotANumber
 	}

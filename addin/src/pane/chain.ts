@@ -46,7 +46,7 @@ async function read(context: Excel.RequestContext): Promise<string> {
   const reading = await request<Reading>(`/v1/chain?${query.toString()}`, JSON.stringify(range.values)).catch((reason: Error) => {
     throw new Error(reason.message.replace(/; pass --.*?, or name its column.*?HEADER\./, "; give it below."));
   });
-  byId("recognised").replaceChildren(...reading.summary.map((line) => element("li", {}, line)));
+  byId("recognised").replaceChildren(...reading.summary.map((line) => element("li", {}, line.replace(/from --\w+/, "typed here"))));
   byId("write").hidden = reading.writes.length === 0;
   planned = { sheet: sheet.name, reading };
   return `Found ${reading.contracts} contracts. The formulas will go in ${reading.area}.`;

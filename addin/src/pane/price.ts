@@ -104,7 +104,7 @@ async function update(): Promise<void> {
     );
     if (signal.aborted) return;
     if (isError(row[0])) throw new Error(row[0].message);
-    list(byId("figures"), FIGURES.map(([name, label], i) => [label, Number(row[i]).toFixed(name === "gamma" ? 6 : 4)]));
+    list(byId("figures"), FIGURES.map(([name, label], i) => [label, Number(row[i]).toFixed(name === "gamma" ? 6 : 4).replace(/^-(?=[0.]+$)/, "")]));
     const exercise = row[FIGURES.length + 1] === true;
     tell(byId("advice"), advice(c, row[FIGURES.length], exercise));
     byId("advice").classList.toggle("exercise", exercise);
