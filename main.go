@@ -63,7 +63,8 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:      true,
 		CompletionOptions: cobra.CompletionOptions{HiddenDefaultCmd: true},
 	}
-	root.AddCommand(demoCommand(), callCommand(), fillCommand(), recalcCommand(), templateCommand(), serveCommand(), versionCommand())
+	root.AddCommand(demoCommand(), callCommand(), fillCommand(), recalcCommand(), templateCommand(), serveCommand(),
+		installCommand(), uninstallCommand(), statusCommand(), doctorCommand(), backgroundCommand(), versionCommand())
 	return root
 }
 

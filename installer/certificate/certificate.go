@@ -124,6 +124,19 @@ func Load(dir string) (*Pair, error) {
 	return p, nil
 }
 
+// LoadAuthority reads the authority's certificate alone, which needs no right to the key.
+func LoadAuthority(dir string) (*x509.Certificate, error) {
+	encoded, err := os.ReadFile(AuthorityPath(dir))
+	if err != nil {
+		return nil, err
+	}
+	block, _ := pem.Decode(encoded)
+	if block == nil {
+		return nil, fmt.Errorf("%s holds no certificate", AuthorityPath(dir))
+	}
+	return x509.ParseCertificate(block.Bytes)
+}
+
 // Save writes the pair into a folder, with the key readable by its owner alone.
 func (p *Pair) Save(dir string) error {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
@@ -152,9 +165,12 @@ func Ensure(dir string, now time.Time) (*Pair, error) {
 }
 
 // Warning returns a line for the user if the pair has expired or soon will, else "".
-func (p *Pair) Warning(now time.Time) string {
+func (p *Pair) Warning(now time.Time) string { return Warning(p.Leaf.NotAfter, now) }
+
+// Warning is [Pair.Warning] for a certificate known by its expiry.
+func Warning(expires, now time.Time) string {
 	const cure = "; run `snell install` to renew it"
-	switch expires := p.Leaf.NotAfter; {
+	switch {
 	case now.After(expires):
 		return "the localhost certificate expired on " + expires.Format(time.DateOnly) + cure
 	case now.Add(Notice).After(expires):
