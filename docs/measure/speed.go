@@ -20,6 +20,7 @@ func speed() {
 	heading("CPU time", "Snell", "QuantLib", "Ratio")
 	price := vanilla(s)
 	dividends(s)
+	heston(s)
 	peak := simulation()
 
 	heading("Cost in prices", "All Greeks", "Implied vol", "Both")
@@ -118,6 +119,20 @@ func dividends(s *service) {
 		agree(cell, all[i%len(all)]["price"].(float64), 1e-3)
 	}
 	compare("Cash dividends, against its 800 × 800 grid", ours/float64(len(calls)), engine("dividends", all...), 1e3, "ms")
+}
+
+func heston(s *service) {
+	all := contracts("american_heston.csv")[:8]
+	var calls []call
+	for _, c := range all {
+		model := fmt.Sprintf("v0=%v; kappa=%v; theta=%v; volofvol=%v; rho=%v", c["v0"], c["kappa"], c["theta"], c["vol_of_vol"], c["rho"])
+		calls = append(calls, call{"SVPRICE", []any{c["type"], c["spot"], c["strike"], c["years"], c["rate"], c["yield"], model}})
+	}
+	ours, cells := s.timed(calls...)
+	for i, cell := range cells {
+		agree(cell, all[i]["adi_price"].(float64), 0.005)
+	}
+	compare("Heston's model, against its 200 × 200 × 80 grid", ours/float64(len(calls)), engine("heston", all...), 1e3, "ms")
 }
 
 // simulation returns the peak megabytes of a service that has done nothing else.

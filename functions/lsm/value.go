@@ -197,6 +197,11 @@ func ValueContinuous(ctx context.Context, c Contract, expiry float64, s Settings
 	if err != nil || detail == RuleOnly {
 		return r, err
 	}
+	// Deep in the exercise region there is nothing to extrapolate.
+	if r.Stops[0].Share > 0.99 && c.Today() > r.Value {
+		r.AllowToday(&c)
+		return r, nil
+	}
 	s.Seed = mix(s.Seed + 1)
 	coarse, err := on(ContinuousDates/2, ValueOnly)
 	if err != nil {

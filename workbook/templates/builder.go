@@ -68,6 +68,7 @@ func (b *builder) sheet(name, headline, explanation string, widths ...float64) {
 		b.check(err)
 	}
 	b.page = name
+	b.check(b.SetSheetDimension(name, "")) // else it claims to end at A1
 	b.check(b.SetSheetView(name, 0, &excelize.ViewOptions{ShowGridLines: new(false)}))
 	b.check(b.SetSheetProps(name, &excelize.SheetPropsOptions{FitToPage: new(true)}))
 	b.check(b.SetPageLayout(name, &excelize.PageLayoutOptions{Orientation: new("landscape"), FitToWidth: new(1), FitToHeight: new(0)}))
