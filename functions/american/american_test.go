@@ -107,8 +107,8 @@ func TestPropositions(t *testing.T) {
 		g, value := Must(Greeks(c, m)), at(m.Spot, c.Expiry)
 		perpetual, forever, _ := Perpetual(c, m)
 
-		check("1.4.1 (1), exercise later", at(b*1.00001, sooner) == b*1.00001-c.Strike)
-		check("1.4.1 (2), exercise higher", at(b*up, c.Expiry) == b*up-c.Strike)
+		check("1.4.1 (1), exercise later", at(b*1.00001, sooner) == float64(b*1.00001)-c.Strike) // the conversion keeps arm64 from fusing the two steps
+		check("1.4.1 (2), exercise higher", at(b*up, c.Expiry) == float64(b*up)-c.Strike)
 		check("1.4.1 (3), no exercise below the limit", b > limit)
 		check("1.4.3 (1) and (4), slope from 0 to 1", at(m.Spot*up, c.Expiry) >= value-slack && at(m.Spot*up, c.Expiry) <= value+m.Spot*(up-1)+slack && 0 <= g.Delta && g.Delta <= 1)
 		check("1.4.3 (2), convex", at(m.Spot*up, c.Expiry)+at(m.Spot*(2-up), c.Expiry) >= 2*value-slack)
