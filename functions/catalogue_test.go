@@ -145,10 +145,10 @@ func TestEveryFunctionSurvivesAnyArgument(t *testing.T) {
 		t.Run(f.Name, func(t *testing.T) {
 			t.Parallel()
 			dice, tries := NewDice(uint64(i)), 300
-			if f.Slow || testing.Short() {
+			if f.Slow {
 				tries = 40
 			}
-			for range tries {
+			for range Tries(tries) {
 				args := append(f.Example.Grids(), make([]cell.Grid, len(f.Params))...)[:len(f.Params)]
 				for j, p := range f.Params {
 					if p == lsmOptionsParam {

@@ -111,6 +111,7 @@ func TestBoundaryFromSimulatedHolders(t *testing.T) {
 
 // At a true size of 5%, 200 trials reject from 2 to 20 times but for a chance of 1 in 500.
 func TestExclusionSizeAndPower(t *testing.T) {
+	Lengthy(t)
 	rejections := func(trials int, sensitivity float64) (n int) {
 		for trial := range trials {
 			dice, g := NewDice(uint64(trial)), header("type", "spot", "strike", "years", "vol", "market")
@@ -156,6 +157,7 @@ func TestFiltersMatchArch(t *testing.T) {
 
 // Honest 95% bands hold the true price from 180 to 198 times in 200, but for a chance of 1 in 500.
 func TestBandsCoverTheTruth(t *testing.T) {
+	Lengthy(t)
 	truth, covered := value(t, "AMERPUT", 100, 100, 1, 0.05, 0, 0.2), 0
 	for trial := range 200 {
 		dice, closes := NewDice(uint64(trial)), []float64{100}

@@ -41,6 +41,7 @@ func TestUpperBoundExposesAPoorRule(t *testing.T) {
 }
 
 func TestContinuousExerciseAndDelta(t *testing.T) {
+	Lengthy(t)
 	r, want := figures(t, "LSMREPORT", "put", 36, 40, 1, 0.06, 0, 0.2), run(t, "AMERGREEKS", "put", 36, 40, 1, 0.06, 0, 0.2).Cells
 	// Four standard errors, and 0.002 for the rule's own shortfall.
 	Near(t, "value", r["value"], numberIn(t, want[0]), 4*r["stderr"]+0.002)
@@ -77,6 +78,7 @@ func TestNamesFormulasAndControlsAgree(t *testing.T) {
 // so the mean of 100 is good to 0.03, beside a bias of 0.01; and honest 95% intervals hold the
 // mean between 88 and 100 times in 100, but for a chance of 1 in 500.
 func TestEstimatorsAndTheirErrors(t *testing.T) {
+	Lengthy(t)
 	for _, options := range []string{"estimator=rule; method=spline; degree=2", "estimator=iteration; method=spline; degree=2", "estimator=unbiased; method=spline; degree=2",
 		"estimator=rule; method=local; degree=2", "method=laguerre; training=4000", "training=4000"} {
 		var values, errors []float64
@@ -99,6 +101,7 @@ func TestEstimatorsAndTheirErrors(t *testing.T) {
 }
 
 func TestSimulationEdges(t *testing.T) {
+	Lengthy(t)
 	Near(t, "no path in the money", value(t, "LSMVALUE", "K-S", 100, 1, 1, 0.05, 0, 0.1, 20, nil, "paths=1000"), 0, 0)
 	Near(t, "a handful in the money", value(t, "LSMVALUE", "put", 100, 60, 1, 0.05, 0, 0.2, 20, nil, "paths=5000"), value(t, "BERMPRICE", "put", 100, 60, 1, 0.05, 0, 0.2, 20), 0.005)
 	// 300 dates of 40,000 paths do not fit in the snapshots, so stretches are simulated again.
@@ -122,6 +125,7 @@ func TestSimulationEdges(t *testing.T) {
 }
 
 func TestOwnPaths(t *testing.T) {
+	Lengthy(t)
 	dice := NewDice(1)
 	var states, rewards cell.Grid
 	for range 20_000 {

@@ -48,7 +48,7 @@ func TestReferenceGreeksAndBoundaries(t *testing.T) {
 // with it, over more than the desk's range and down to a thousandth of a deviation from the boundary.
 func TestTunedPathMatchesSolvedPath(t *testing.T) {
 	dice := NewDice(3)
-	for range 300 {
+	for range Tries(300) {
 		c, m := dice.Desk()
 		c.Type, c.Expiry, m.Vol = option.Put, 3*c.Expiry, m.Vol*dice.Between(0.3, 1)
 		if m.Yield == 0 {
@@ -71,7 +71,7 @@ func TestTunedPathMatchesSolvedPath(t *testing.T) {
 // It covers inputs far outside the table.
 func TestSolvedBoundaryMatchesTheExerciseValue(t *testing.T) {
 	dice := NewDice(4)
-	for range 150 {
+	for range Tries(150) {
 		c := option.Contract{Type: option.Call, Strike: 1, Expiry: dice.Spanning(1e-5, 40)}
 		m := option.Market{Rate: dice.Spanning(1e-5, 0.9), Yield: dice.Spanning(1e-5, 0.9), Vol: dice.Spanning(1e-3, 5)}
 		unit := boundary.Put{V: m.Vol * math.Sqrt(c.Expiry), A: m.Yield * c.Expiry, C: m.Rate * c.Expiry}
@@ -84,7 +84,7 @@ func TestSolvedBoundaryMatchesTheExerciseValue(t *testing.T) {
 
 func TestPropositions(t *testing.T) {
 	dice := NewDice(5)
-	for range 3000 {
+	for range Tries(3000) {
 		c, m := dice.Desk()
 		if c.Type = option.Call; m.Yield == 0 {
 			m.Yield = 0.05
@@ -148,7 +148,7 @@ func TestTinyVol(t *testing.T) {
 
 func TestImpliedVolReprices(t *testing.T) {
 	dice := NewDice(7)
-	for range 5000 {
+	for range Tries(5000) {
 		c, m := dice.Desk()
 		for name, style := range map[string]struct {
 			price   float64

@@ -89,7 +89,7 @@ func TestRegionHasThePolicysThreeStretches(t *testing.T) {
 // The bounds use neither the table nor its solver, so this is an independent proof of both.
 func TestBoundsBracketThePrice(t *testing.T) {
 	dice := NewDice(1)
-	for range 600 {
+	for range Tries(600) {
 		c, m := dice.Desk()
 		b, price, slack := Must(BoundsOf(c, m)), Must(american.Price(c, m)), 1e-7*max(m.Spot, c.Strike) // the table's stated accuracy
 		if b.Lower > price+slack || price > b.Upper+slack || b.Upper-b.Lower > 0.02*price+slack {

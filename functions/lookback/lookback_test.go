@@ -64,6 +64,7 @@ func binomial(o Option, steps int) float64 {
 }
 
 func TestEarlyExerciseAgainstATree(t *testing.T) {
+	Lengthy(t)
 	for _, c := range []option.Contract{{Type: option.Call, Strike: 90}, {Type: option.Put, Strike: 110}, {Type: option.Call}, {Type: option.Put}} {
 		c.Expiry = 1
 		o := Option{Contract: c, Market: option.Market{Spot: 100, Rate: 0.1, Yield: 0.07, Vol: 0.3}, Extreme: 100}

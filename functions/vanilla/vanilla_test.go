@@ -81,7 +81,7 @@ func TestOneDividendAgainstDirectIntegration(t *testing.T) {
 
 func TestDividendsProperties(t *testing.T) {
 	dice := NewDice(1)
-	for range 120 {
+	for range Tries(120) {
 		c, m := dice.Desk()
 		o := Option{Contract: c, Market: m}
 		for at := c.Expiry * dice.Between(0.02, 1); at <= c.Expiry; at += 0.25 {

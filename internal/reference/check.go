@@ -46,3 +46,20 @@ func (d Dice) Desk() (option.Contract, option.Market) {
 	m.Spot = 100 * math.Exp(spread*d.Between(-2.5, 2.5))
 	return c, m
 }
+
+// Tries returns how many random cases to run: a tenth of n under -short, which the slow
+// runs under qemu and the race detector use.
+func Tries(n int) int {
+	if testing.Short() {
+		return n / 10
+	}
+	return n
+}
+
+// Lengthy skips under -short a test whose statistics need every one of its cases.
+func Lengthy(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("it is too long for -short")
+	}
+}
