@@ -26,18 +26,8 @@ func panels() {
 	dense, long := read(panel.Dense), read(panel.Long)
 	var strikes, expiries []trial
 	for _, day := range byDate(dense) {
-		day = slices.DeleteFunc(day, func(q panel.Quote) bool { return q.Days < 7 || q.Days > 365 || q.Bid < 0.05 || q.Bid > q.Ask })
-		var days []int
-		for _, q := range day {
-			days = append(days, q.Days)
-		}
-		slices.Sort(days)
-		days = slices.Compact(days)
-		strikes = append(strikes, split(day, panel.Dense.Rate, func(_ int, q panel.Quote) bool { return int(q.Strike)%10 != 0 }))
-		expiries = append(expiries, split(day, panel.Dense.Rate, func(_ int, q panel.Quote) bool {
-			i := slices.Index(days, q.Days)
-			return i%3 == 2 && i < len(days)-1
-		}))
+		byStrike, byExpiry := hide(day)
+		strikes, expiries = append(strikes, byStrike), append(expiries, byExpiry)
 	}
 	fifths := split(long, panel.Long.Rate, func(i int, _ panel.Quote) bool { return i%5 == 2 })
 	fifths.vols = atTheMoney(fifths)
@@ -63,6 +53,22 @@ func panels() {
 	}
 }
 
+// hide takes a day's quotes from a week to a year, and hides every other strike, or every third expiry.
+func hide(day []panel.Quote) (strikes, expiries trial) {
+	day = slices.DeleteFunc(day, func(q panel.Quote) bool { return q.Days < 7 || q.Days > 365 || q.Bid < 0.05 || q.Bid > q.Ask })
+	var days []int
+	for _, q := range day {
+		days = append(days, q.Days)
+	}
+	slices.Sort(days)
+	days = slices.Compact(days)
+	return split(day, panel.Dense.Rate, func(_ int, q panel.Quote) bool { return int(q.Strike)%10 != 0 }),
+		split(day, panel.Dense.Rate, func(_ int, q panel.Quote) bool {
+			i := slices.Index(days, q.Days)
+			return i%3 == 2 && i < len(days)-1
+		})
+}
+
 func read(p panel.Panel) []panel.Quote {
 	quotes, err := p.Read()
 	if err != nil {
@@ -81,10 +87,10 @@ func byDate(quotes []panel.Quote) (days [][]panel.Quote) {
 	return days
 }
 
-func split(quotes []panel.Quote, rate float64, hide func(int, panel.Quote) bool) trial {
+func split(quotes []panel.Quote, rate float64, hidden func(int, panel.Quote) bool) trial {
 	t := trial{rate: rate}
 	for i, q := range quotes {
-		if hide(i, q) {
+		if hidden(i, q) {
 			t.hidden = append(t.hidden, q)
 		} else {
 			t.shown = append(t.shown, q)

@@ -122,6 +122,11 @@ func newSmile(group []quotes.Quote, m *Model) *smile {
 		return nil
 	}
 	s.atm = math.Exp(sum / weights)
+	// A quote with next to no time value says nothing of the vol. Kept, it would only stretch
+	// the spline's span, over which the last slope would run on unchecked.
+	if vague := func(m mark) bool { return m.variance > 1 }; slices.ContainsFunc(s.marks, func(m mark) bool { return !vague(m) }) {
+		s.marks = slices.DeleteFunc(s.marks, vague)
+	}
 	return s
 }
 
