@@ -9,6 +9,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"snell/functions/budget"
 )
 
 // load puts the service under steady work, long work and too much work.
@@ -61,10 +63,10 @@ func overload() {
 			switch {
 			case !failed(status, body):
 				answered.Add(1)
-			case bytes.Contains(body, []byte("busy")):
+			case bytes.Contains(body, []byte(budget.ErrBusy)):
 				refused.Add(1)
 			default:
-				panic(fmt.Sprintf("%.200s", body))
+				fmt.Printf("FAILED: %.200s\n", body)
 			}
 		})
 	}
