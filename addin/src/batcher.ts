@@ -22,6 +22,8 @@ interface Lane {
   inFlight: number;
   mostInFlight: number;
   mostCalls: number;
+  /** Whether a call may join the request that another began. */
+  joins: (first: Call, next: Call) => boolean;
 }
 
 const SHARED_FROM_CELLS = 8;
@@ -38,13 +40,18 @@ function sameGrid(a: Grid, b: Grid): boolean {
   return a.length === b.length && a.every((row, r) => row.length === b[r]?.length && row.every((cell, c) => cell === b[r]?.[c]));
 }
 
+/** Slow calls on one table of quotes share its fit, so all but the first are quick. */
+function onOneTable(first: Call, next: Call): boolean {
+  return first.fn === next.fn && typeof first.args[0] === "object" && first.args[0] === next.args[0];
+}
+
 export class Batcher {
   received = 0;
   answered = 0;
 
-  // Slow functions go one to a request, so that no quick cell waits for them.
-  private readonly quick: Lane = { queue: [], inFlight: 0, mostInFlight: 3, mostCalls: 2500 };
-  private readonly slow: Lane = { queue: [], inFlight: 0, mostInFlight: 2, mostCalls: 1 };
+  // Slow functions have requests of their own, so that no quick cell waits for them.
+  private readonly quick: Lane = { queue: [], inFlight: 0, mostInFlight: 3, mostCalls: 2500, joins: () => true };
+  private readonly slow: Lane = { queue: [], inFlight: 0, mostInFlight: 2, mostCalls: 200, joins: onOneTable };
   private recent: Shared[] = [];
   private waking = false;
   // A message runs after Excel has handed over its whole batch, and is not throttled in a hidden page as a timer is.
@@ -143,7 +150,8 @@ function take(lane: Lane): { calls: Call[]; body: string } {
   let taken = 0;
   for (const call of lane.queue) {
     const added = call.args.reduce((sum, arg) => sum + (typeof arg === "string" ? arg.length : ranges.has(arg.json) ? 0 : arg.json.length), 0);
-    if (calls.length === lane.mostCalls || (calls.length > 0 && size + added > MOST_CHARACTERS)) break;
+    const first = calls[0];
+    if (first !== undefined && (calls.length === lane.mostCalls || size + added > MOST_CHARACTERS || !lane.joins(first, call))) break;
     taken++;
     if (call.done) continue;
     const args = call.args.map((arg) => {

@@ -58,6 +58,14 @@ test("a range that many cells use is sent once", async () => {
   assert.equal(requests[0].postData().match(/\[2,1\.2345\]/g).length, 1);
 });
 
+test("slow cells on one table share a request, and no quick cell is in it", async () => {
+  requests = [];
+  const quotes = [["type", "spot", "strike", "years", "market"], ...[3.6, 5.5, 8, 10.9, 14.3].map((price, i) => ["put", 100, 90 + 5 * i, 1, price])];
+  const results = await calculate(PUT, ...Array.from({ length: 100 }, (_, i) => ["NPPRICE", [quotes, "put", 100, 100 + i / 20, 1]]));
+  near(results[1].value[0][0], 8, 0.05); // the quote at that strike, to the tick in which the quotes are rounded
+  assert.deepEqual(requests.map((request) => request.postDataJSON().calls.length), [1, 100]);
+});
+
 // Each strike is deep in the money, so that the right answer for each cell is known: its exercise value.
 const manyCells = (count) => page.evaluate(async (count) => {
   const results = await window.excel.start(Array.from({ length: count }, (_, i) => ["AMERPUT", [100, 200 + i, 1, 0.05, 0, 0.2]])).results;

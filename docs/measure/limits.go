@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -34,7 +35,7 @@ func learnt(method string, rows int) call {
 }
 
 func refusals() {
-	heading("Past the limit on", "Refused in", "Peak MB", "Message")
+	heading("Past the limit on", "Refused in", "Peak MB")
 	for _, c := range []struct {
 		limit string
 		body  []byte
@@ -53,7 +54,7 @@ func refusals() {
 		if s.stop(); !failed(status, body) {
 			panic(c.limit + " was not refused")
 		}
-		fmt.Printf("| %s | %v | %d | %.200s |\n", c.limit, took.Round(time.Millisecond), peak, bytes.TrimSpace(body))
+		fmt.Printf("| %s | %v | %d |\n", c.limit, took.Round(time.Millisecond), peak)
 	}
 
 	var bomb bytes.Buffer
@@ -62,9 +63,12 @@ func refusals() {
 	check(archive.Close())
 	check(os.WriteFile(file("bomb.xlsx"), bomb.Bytes(), 0o600))
 	start := time.Now()
-	out, _ := exec.Command("/usr/bin/time", "-q", "-f", "%M kB", file("snell"), "fill", file("bomb.xlsx")).CombinedOutput() // it must fail
+	out, _ := exec.Command("/usr/bin/time", "-q", "-f", "%M", file("snell"), "fill", file("bomb.xlsx")).CombinedOutput() // it must fail
 	message, peak, _ := strings.Cut(strings.TrimSpace(string(out)), "\n")
-	fmt.Printf("| zip expansion | %v | %s | %s |\n", time.Since(start).Round(time.Millisecond), peak, message)
+	if !strings.Contains(message, "limit") {
+		panic("zip expansion was not refused: " + message)
+	}
+	fmt.Printf("| zip expansion | %v | %d |\n", time.Since(start).Round(time.Millisecond), must(strconv.Atoi(peak))>>10)
 }
 
 func scaling() {

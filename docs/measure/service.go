@@ -33,7 +33,7 @@ func serve(settings ...string) *service {
 	s.Env = append(os.Environ(), settings...)
 	start := time.Now()
 	check(s.Start())
-	for status := 0; status != http.StatusOK; time.Sleep(200 * time.Microsecond) {
+	for status := 0; status != http.StatusOK; time.Sleep(time.Millisecond) {
 		status, _ = s.post(batch(call{"AMERPUT", []any{100, 100, 1, 0.05, 0, 0.2}}))
 		if s.firstAnswer = time.Since(start); s.firstAnswer > 10*time.Second {
 			s.stop()

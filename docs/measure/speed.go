@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -26,7 +27,18 @@ func speed() {
 	heading("Cost in prices", "All Greeks", "Implied vol", "Both")
 	greeksAndVol(s, price)
 	spyDay(s)
-	fmt.Printf("\nFirst price %v after the start of the process. The simulation's peak memory: %d MB.\n", s.firstAnswer.Round(time.Millisecond), peak)
+	fmt.Printf("\nThe first price comes %v after the start of the process (the median of nine). The simulation's peak memory is %d MB.\n", firstPrice(), peak)
+}
+
+func firstPrice() time.Duration {
+	var waits []time.Duration
+	for range 9 {
+		s := serve()
+		s.stop()
+		waits = append(waits, s.firstAnswer)
+	}
+	slices.Sort(waits)
+	return waits[len(waits)/2].Round(time.Millisecond)
 }
 
 func compare(what string, ours, theirs, scale float64, unit string) {

@@ -68,7 +68,11 @@ func (w *world) complete(s Settings, detail Detail) (Settings, error) {
 	switch s.Estimator {
 	case Fresh:
 		s.Paths = cmp.Or(s.Paths, afford(paths, 6e7))
-		s.Training = cmp.Or(s.Training, max(min(afford(100_000, 1.2e7), s.Paths*min(w.width*w.width, 4)/10), MinPaths))
+		training := min(afford(100_000, 1.2e7), s.Paths*min(w.width*w.width, 4)/10)
+		if w.exact != nil && w.width == 1 { // the control leaves so little noise that a few thousand paths find the rule
+			training = max(training/2, min(training, 5000))
+		}
+		s.Training = cmp.Or(s.Training, max(training, MinPaths))
 	case Unbiased:
 		s.Paths = cmp.Or(s.Paths, afford(100_000, 2e7))
 		if s.Training = cmp.Or(s.Training, max(s.Paths/9, MinPaths/2)); s.Training >= s.Paths {
