@@ -153,6 +153,9 @@ func (d *decoder) call(args *[]argument) (name string) {
 				if len(*args)-first == MaxArgs {
 					d.fail("a call may have at most %d arguments", MaxArgs)
 				}
+				if len(*args) == cap(*args) { // append grows a long slice by only a quarter, and so copies it far more
+					*args = slices.Grow(*args, len(*args))
+				}
 				*args = append(*args, d.argument())
 			})
 		default:
