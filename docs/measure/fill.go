@@ -12,11 +12,12 @@ import (
 
 	"snell/functions/european"
 	"snell/functions/option"
+	"snell/internal/doctable"
 )
 
 // fill compares snell fill with openpyxl, which only adds the columns.
 func fill() {
-	heading("Rows", "Program", "CPU seconds", "Peak MB")
+	doctable.Heading("Rows", "Program", "CPU seconds", "Peak MB")
 	for _, rows := range []int{100_000, 1_000_000} {
 		writeChain(file("in.xlsx"), rows)
 		report := func(name string, command ...string) float64 {

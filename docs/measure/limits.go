@@ -11,6 +11,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"snell/internal/doctable"
 )
 
 // limits shows that work past a limit is refused at once, and that work below it costs in proportion.
@@ -35,7 +37,7 @@ func learnt(method string, rows int) call {
 }
 
 func refusals() {
-	heading("Past the limit on", "Refused in", "Peak MB")
+	doctable.Heading("Past the limit on", "Refused in", "Peak MB")
 	for _, c := range []struct {
 		limit string
 		body  []byte
@@ -72,7 +74,7 @@ func refusals() {
 }
 
 func scaling() {
-	heading("Input", "Size", "CPU seconds", "At ten times the size", "Ratio")
+	doctable.Heading("Input", "Size", "CPU seconds", "At ten times the size", "Ratio")
 	for _, c := range []struct {
 		name string
 		size int

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"snell/functions/budget"
+	"snell/internal/doctable"
 )
 
 // load puts the service under steady work, long work and too much work.
@@ -95,7 +96,7 @@ func soak() {
 			}
 		})
 	}
-	heading("Minute", "Calls so far", "Failed requests", "Resident MB")
+	doctable.Heading("Minute", "Calls so far", "Failed requests", "Resident MB")
 	for minute := range minutes {
 		time.Sleep(time.Minute)
 		fmt.Printf("| %d | %d | %d | %d |\n", minute+1, calls.Load(), failures.Load(), s.megabytes("VmRSS"))

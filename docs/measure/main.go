@@ -61,8 +61,3 @@ func run(stdin, program string, args ...string) finished {
 	}
 	return finished{stdout.String(), stderr.String(), (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()}
 }
-
-// heading starts a Markdown table.
-func heading(names ...string) {
-	fmt.Printf("\n| %s |\n|%s\n", strings.Join(names, " | "), strings.Repeat("---|", len(names)))
-}

@@ -1,16 +1,15 @@
 package main
 
 import (
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"snell/internal/doctable"
 	"snell/internal/panel"
 )
 
@@ -18,13 +17,13 @@ import (
 func speed() {
 	s := serve()
 	defer s.stop()
-	heading("CPU time", "Snell", "QuantLib", "Ratio")
+	doctable.Heading("CPU time", "Snell", "QuantLib", "Ratio")
 	price := vanilla(s)
 	dividends(s)
 	heston(s)
 	peak := simulation()
 
-	heading("Cost in prices", "All Greeks", "Implied vol", "Both")
+	doctable.Heading("Cost in prices", "All Greeks", "Implied vol", "Both")
 	greeksAndVol(s, price)
 	spyDay(s)
 	fmt.Printf("\nThe first price comes %v after the start of the process (the median of nine). The simulation's peak memory is %d MB.\n", firstPrice(), peak)
@@ -96,25 +95,8 @@ func engine(name string, contracts ...map[string]any) float64 {
 	return must(strconv.ParseFloat(strings.TrimSpace(done.stdout), 64)) / float64(len(contracts))
 }
 
-// contracts reads a file in testdata.
-func contracts(name string) (all []map[string]any) {
-	lines := must(csv.NewReader(strings.NewReader(string(must(os.ReadFile("testdata/" + name))))).ReadAll())
-	for _, line := range lines[1:] {
-		contract := map[string]any{}
-		for i, field := range line {
-			if x, err := strconv.ParseFloat(field, 64); err == nil {
-				contract[lines[0][i]] = x
-			} else {
-				contract[lines[0][i]] = field
-			}
-		}
-		all = append(all, contract)
-	}
-	return all
-}
-
 func dividends(s *service) {
-	all := contracts("american_cash_dividends.csv")
+	all := doctable.Contracts("american_cash_dividends.csv")
 	var calls []call
 	for repeat := range 10 {
 		for _, c := range all {
@@ -134,7 +116,7 @@ func dividends(s *service) {
 }
 
 func heston(s *service) {
-	all := contracts("american_heston.csv")[:8]
+	all := doctable.Contracts("american_heston.csv")[:8]
 	var calls []call
 	for _, c := range all {
 		model := fmt.Sprintf("v0=%v; kappa=%v; theta=%v; volofvol=%v; rho=%v", c["v0"], c["kappa"], c["theta"], c["vol_of_vol"], c["rho"])

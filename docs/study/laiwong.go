@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"snell/functions/cell"
+	"snell/internal/doctable"
 )
 
 // The market of Lai and Wong's section III.C. They give no rate or vol.
@@ -69,7 +70,7 @@ func laiWong() {
 		random := rand.New(rand.NewPCG(1, 1))
 		quotes := listedPuts(random, estimated)
 		fmt.Printf("\n%d quotes; rate and vol estimated: %v\n", quotes.Rows-1, estimated)
-		heading("Months", "Mean error per unit of strike", "Table II", "Outside the data", "κ", "ξ", "ξ of the model")
+		doctable.Heading("Months", "Mean error per unit of strike", "Table II", "Outside the data", "κ", "ξ", "ξ of the model")
 		for i, months := range []float64{1, 2, 3, 6} {
 			var misses []float64
 			const options = 500

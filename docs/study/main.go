@@ -6,13 +6,10 @@ package main
 
 import (
 	"context"
-	"encoding/csv"
-	"fmt"
 	"log"
 	"maps"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 
 	"snell/functions"
@@ -54,31 +51,4 @@ func report(name string, args ...any) map[string]float64 {
 		figures[g.At(r, 0).String()], _ = g.At(r, 1).Float()
 	}
 	return figures
-}
-
-// published returns the numbers of a file in testdata, by row and column name.
-func published(name string) (rows []map[string]float64) {
-	text, err := os.ReadFile("testdata/" + name)
-	if err != nil {
-		log.Fatal(err)
-	}
-	lines, err := csv.NewReader(strings.NewReader(string(text))).ReadAll()
-	if err != nil {
-		log.Fatal(err)
-	}
-	for _, line := range lines[1:] {
-		row := map[string]float64{}
-		for i, field := range line {
-			if x, err := strconv.ParseFloat(field, 64); err == nil {
-				row[lines[0][i]] = x
-			}
-		}
-		rows = append(rows, row)
-	}
-	return rows
-}
-
-// heading starts a Markdown table.
-func heading(names ...string) {
-	fmt.Printf("\n| %s |\n|%s\n", strings.Join(names, " | "), strings.Repeat("---|", len(names)))
 }

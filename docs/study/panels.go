@@ -10,6 +10,7 @@ import (
 
 	"snell/functions/cell"
 	"snell/functions/learn"
+	"snell/internal/doctable"
 	"snell/internal/panel"
 )
 
@@ -34,13 +35,13 @@ func panels() {
 	later := split(long, panel.Long.Rate, func(_ int, q panel.Quote) bool { return q.Date >= "2021-07" })
 	later.vols = fifths.vols
 
-	heading("Method", "2026, hidden strikes", "2026, hidden expiries", "2021, every fifth quote", "2021, July and August")
+	doctable.Heading("Method", "2026, hidden strikes", "2026, hidden expiries", "2021, every fifth quote", "2021, July and August")
 	for _, method := range append(slices.Clone(learn.MethodNames), "constant vol") {
 		fmt.Printf("| %s | %s | %s | %s | %s |\n", method, score(method, strikes...), score(method, expiries...), score(method, fifths), score(method, later))
 	}
 	fmt.Printf("| surface, given the spot that the quotes imply | %s | %s | | |\n", score("surface", atImpliedSpot(strikes)...), score("surface", atImpliedSpot(expiries)...))
 
-	heading("Seconds to fit", "One day, 4,062 quotes", "A tenth of the panel", "The panel, 50,042 quotes")
+	doctable.Heading("Seconds to fit", "One day, 4,062 quotes", "A tenth of the panel", "The panel, 50,042 quotes")
 	tenth := split(dense, panel.Dense.Rate, func(i int, _ panel.Quote) bool { return i%20 > 1 }).shown
 	for _, method := range learn.MethodNames {
 		fmt.Printf("| %s |", method)
