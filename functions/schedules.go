@@ -66,4 +66,5 @@ var schedules = []*Function{
 			return tree.Price(in.Contract, in.Market, in.Dividends, int(in.count))
 		}),
 	},
+	holidays,
 }
