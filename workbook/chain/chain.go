@@ -34,6 +34,10 @@ type Options struct {
 	// CashDividends says that dividends are given apart, so that a yield in a title,
 	// which would count them twice, is passed over.
 	CashDividends bool
+	// SpotImplied lets a table do without a spot. Where it has none, Spot is NaN.
+	SpotImplied bool
+	// Future says that the spot is a futures price.
+	Future bool
 }
 
 // Contract is one call or put. A number that the file does not give is NaN, and a date 0.
@@ -48,7 +52,33 @@ type Contract struct {
 	// Note says why the contract cannot be valued, if Broken, or else what is odd about it.
 	Note   string
 	Broken bool
+
+	// LastOnly says that Quote is a last price, for want of a bid and an ask.
+	LastOnly bool
+	// Adjusted marks a series with another deliverable. It is Broken too.
+	Adjusted bool
+	// Future says that Spot is a futures price.
+	Future                        bool
+	SpotFrom, RateFrom, YieldFrom Origin
+	// Ends is when the contract ends.
+	Ends                 calendar.Date
+	Bid, Ask             float64
+	Volume, OpenInterest float64
+	FileIV, Multiplier   float64
 }
+
+// Start returns the moment from which Expiry counts.
+func (c *Contract) Start() calendar.Date { return c.Date }
+
+// Origin is where a figure came from.
+type Origin uint8
+
+// The origins.
+const (
+	Assumed Origin = iota
+	FromFile
+	FromFlag
+)
 
 // Run is consecutive contracts that have the same columns and labels.
 type Run struct {
@@ -60,6 +90,8 @@ type Run struct {
 	Neighbour int
 	Sources   [columns.Roles]Source
 	Contracts []Contract
+
+	half bool
 }
 
 // Source is where the value for a role comes from.
@@ -192,6 +224,7 @@ func Find(ctx context.Context, book *sheet.Book, o Options) (*Chain, error) {
 	if err := errors.Join(f.checkColumnsExist(), checkOneSpot(chain.Runs)); err != nil {
 		return nil, err
 	}
+	labelSides(chain.Runs)
 	for _, topic := range f.topics {
 		lines := f.said[topic]
 		if most := 3; len(lines) > most+1 && topic != "left out" {

@@ -14,11 +14,13 @@ import (
 	"snell/functions/columns"
 	"snell/functions/option"
 	"snell/functions/read"
+	"snell/workbook/sheet"
 )
 
 // read returns a run's contracts.
 func (f *finder) read(p *page, rows *run) (*Run, error) {
 	out := &Run{Sheet: p.Sheet, HeaderRow: rows.header, Label: rows.label, Neighbour: rows.neighbour}
+	out.half = rows.pair != 0 && rows.right > rows.neighbour && rows.left == 0
 	r := &resolver{finder: f, run: rows, page: p, sources: &out.Sources}
 	const contractSize = 160
 	if err := cmp.Or(f.ctx.Err(), r.resolve(), budget.Take(f.ctx, contractSize*len(rows.rows))); err != nil {
@@ -30,10 +32,28 @@ func (f *finder) read(p *page, rows *run) (*Run, error) {
 			return nil, r.err
 		}
 	}
-	if t := out.Contracts[0].Type; rows.pair != 0 && rows.right > rows.neighbour && rows.left == 0 && t != 0 {
-		out.Label = t.String()
-	}
 	return out, nil
+}
+
+// labelSides names the halves of a table call and put, where that is what they hold.
+func labelSides(runs []*Run) {
+	type table struct {
+		sheet  *sheet.Sheet
+		header int
+	}
+	types := map[table]map[string]option.Type{}
+	for _, run := range runs {
+		key := table{run.Sheet, run.HeaderRow}
+		if types[key] == nil {
+			types[key] = map[string]option.Type{}
+		}
+		types[key][run.Label] = cmp.Or(types[key][run.Label], run.Contracts[0].Type)
+	}
+	for _, run := range runs {
+		if t := types[table{run.Sheet, run.HeaderRow}]; run.half && t["1"]*t["2"] < 0 {
+			run.Label = t[run.Label].String()
+		}
+	}
 }
 
 // rowReader reads one contract. A fault in it becomes its note.
@@ -99,7 +119,11 @@ func (r rowReader) read() {
 	r.terms(s)
 	r.time(s)
 
-	c.Spot = r.by(read.Positive, columns.Spot, r.figure(columns.Spot))
+	if r.SpotImplied {
+		c.Spot = r.optional(read.Positive, columns.Spot)
+	} else {
+		c.Spot = r.by(read.Positive, columns.Spot, r.figure(columns.Spot))
+	}
 	if c.Rate = r.optional(read.Rate, columns.Rate); math.IsNaN(c.Rate) {
 		r.fail(errors.New("rate is blank; write 0 if that is meant"))
 	}
@@ -107,6 +131,9 @@ func (r rowReader) read() {
 		c.Yield = c.Rate
 	}
 
+	c.Ends, c.Future = c.Expires, s.future || r.Future
+	c.SpotFrom, c.RateFrom, c.YieldFrom = r.origin(columns.Spot), r.origin(columns.Rate), r.origin(columns.Yield)
+	c.Bid, c.Ask, c.Volume, c.OpenInterest, c.FileIV, c.Multiplier = math.NaN(), math.NaN(), math.NaN(), math.NaN(), math.NaN(), math.NaN()
 	r.quote()
 	c.Vol = math.NaN()
 	if _, given := r.Given[columns.Vol]; given || math.IsNaN(c.Quote) {
@@ -192,6 +219,7 @@ func (r rowReader) quote() {
 	why := ""
 	switch {
 	case bid <= ask && ask > 0:
+		c.Bid, c.Ask = bid, ask
 		if c.Quote = tidy((bid + ask) / 2); bid == 0 && !c.Broken {
 			c.Note = "no bid: the quote is half the ask"
 		}
@@ -202,10 +230,21 @@ func (r rowReader) quote() {
 		why = "no bid and ask"
 	}
 	if last := r.optional(read.Amount, columns.Price); last > 0 {
+		c.LastOnly = true
 		if c.Quote = last; why != "" && !c.Broken {
 			c.Note = why + ": the quote is the last price, which may be stale"
 		}
 	} else if why != "" && !c.Broken {
 		c.Note = "no quote: " + why
 	}
+}
+
+func (r *resolver) origin(role columns.Role) Origin {
+	if _, given := r.Given[role]; given {
+		return FromFlag
+	}
+	if r.has(role) {
+		return FromFile
+	}
+	return Assumed
 }

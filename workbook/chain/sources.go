@@ -65,7 +65,7 @@ func (r *resolver) resolve() error {
 	r.resolveType()
 	r.resolveTime()
 	r.resolveVol()
-	r.need(columns.Spot, r.has(columns.Spot))
+	r.need(columns.Spot, r.has(columns.Spot) || r.SpotImplied)
 	r.need(columns.Rate, r.has(columns.Rate))
 	if r.err != nil {
 		return r.err
