@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"time"
 
@@ -19,20 +20,24 @@ func doctorCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			findings, broken := in.Doctor(time.Now()), 0
+			findings, broken, verdict := in.Doctor(time.Now()), 0, "Everything outside Excel works."
 			for _, f := range findings {
-				if f.Fault == nil {
+				switch {
+				case f.Fault == nil:
 					say(cmd.OutOrStdout(), "ok    "+f.Claim)
-					continue
+				case errors.Is(f.Fault, installer.ErrCannotTell):
+					verdict = "Everything that could be tested works."
+					say(cmd.OutOrStdout(), "?     "+f.Claim, "      "+f.Fault.Error(), "      if Excel has no Snell: "+f.Fix)
+				default:
+					broken++
+					say(cmd.OutOrStdout(), "FAIL  "+f.Claim, "      found: "+f.Fault.Error(), "      fix:   "+f.Fix)
 				}
-				broken++
-				say(cmd.OutOrStdout(), "FAIL  "+f.Claim, "      found: "+f.Fault.Error(), "      fix:   "+f.Fix)
 			}
 			if broken > 0 {
 				return fmt.Errorf("%d of %d checks failed; start with the first", broken, len(findings))
 			}
 			if settings, err := in.Dir.Settings(); err == nil && in.ServesExcel(settings.Ports) {
-				say(cmd.ErrOrStderr(), "", "Everything outside Excel works. If cells show #NAME?, restart Excel and open "+in.Dir.Starter())
+				say(cmd.ErrOrStderr(), "", verdict+" If cells show #NAME?, restart Excel and open "+in.Dir.Starter())
 			}
 			return nil
 		}),

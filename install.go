@@ -76,17 +76,22 @@ func install(cmd *cobra.Command, o installOptions) error {
 	if err != nil {
 		return err
 	}
-	if err := follow(cmd, plan, o.dryRun); err != nil || o.dryRun {
-		return err
+	// What is left for the user is told last, where it is seen.
+	left := follow(cmd, plan, o.dryRun)
+	if o.dryRun || left != nil && !errors.Is(left, installer.ErrIncomplete) {
+		return left
 	}
 	say(cmd.ErrOrStderr(), "", "Snell is running at "+installer.Addresses(ports)+".")
 	if _, err := exec.LookPath("snell"); err != nil {
-		say(cmd.ErrOrStderr(), "If a new terminal does not know the command snell, its full name is "+in.Dir.Program())
+		say(cmd.ErrOrStderr(), in.CommandAdvice()...)
 	}
 	if in.ServesExcel(ports) {
+		if left != nil {
+			o.starter = "no" // Excel could not load the add-in yet
+		}
 		offerStarter(cmd, in.Dir.Starter(), o.starter)
 	}
-	return nil
+	return left
 }
 
 // choosePorts keeps the installed ports, but for those that a flag names.

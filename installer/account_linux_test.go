@@ -22,6 +22,8 @@ type account struct {
 	program, home, state string
 	dir                  home.Dir
 	httpPort, httpsPort  string
+	// prefix comes before the arguments of every run of the program.
+	prefix []string
 }
 
 func newAccount(t *testing.T, program, folder string) *account {
@@ -61,7 +63,7 @@ func (a *account) awaitSilence() {
 // snell runs the program, checks its exit code, and returns all that it printed.
 func (a *account) snell(code int, args ...string) string {
 	a.Helper()
-	cmd := a.command(a.program, args...)
+	cmd := a.command(a.program, slices.Concat(a.prefix, args)...)
 	out, err := cmd.CombinedOutput()
 	if cmd.ProcessState.ExitCode() != code {
 		a.Fatalf("snell %s: %v, want exit code %d\n%s", strings.Join(args, " "), err, code, out)

@@ -22,6 +22,9 @@ type Finding struct {
 	Fix string
 }
 
+// ErrCannotTell is in the Fault of a finding that the system would not let Doctor test.
+var ErrCannotTell = errors.New("cannot tell")
+
 // Doctor tests each link, in the order in which they depend on each other. It changes nothing.
 func (in Installation) Doctor(now time.Time) []Finding {
 	install := "run `snell install`"

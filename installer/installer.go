@@ -45,6 +45,11 @@ func (in Installation) borrowed() bool { return in.System && !isAdministrator() 
 var errNotAdministrator = errors.New("the Windows service can be changed only by an administrator; " +
 	"open Command Prompt with \"Run as administrator\" and give the command there")
 
+// CommandAdvice says how to reach the snell command from a terminal that does not know it.
+func (in Installation) CommandAdvice() []string {
+	return []string{"If a new terminal does not know the command snell, its full name is " + in.Dir.Program(), pathAdvice}
+}
+
 // daemon is a way to keep the service running, now and after every login.
 type daemon interface {
 	// String names the mechanism.

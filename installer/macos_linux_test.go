@@ -71,6 +71,7 @@ func TestMacOS(t *testing.T) {
 		"from install to uninstall":       macLifeCycle,
 		"refusals leave the service up":   macRefusals,
 		"no HTTPS takes Excel's ties off": macWithoutHTTPS,
+		"Excel's folder is closed to us":  macDenied,
 	} {
 		t.Run(name, func(t *testing.T) { test(newAccount(t, program, support)) })
 	}
@@ -151,4 +152,37 @@ func macWithoutHTTPS(a *account) {
 		a.Error("Excel still has a manifest that nothing serves")
 	}
 	a.snell(0, "doctor")
+}
+
+// macOS 27 refuses the copy into Excel's container, and every look inside it.
+func macDenied(a *account) {
+	if os.Geteuid() == 0 { // root passes any file mode, unless it gives up the right to
+		a.program, a.prefix = reference.Tool(a.T, "setpriv"), []string{"--bounding-set=-dac_override,-dac_read_search", "--inh-caps=-all", a.program}
+	}
+	a.openExcelOnce()
+	container := filepath.Join(a.home, excel)
+	a.check(os.Chmod(container, 0))
+	defer os.Chmod(container, 0o700)
+	installtest.Contains(a, a.install(1, "--starter", "yes"), "Privacy & Security > Files & Folders", "both folders are open",
+		"Snell is running at", ">> ~/.zprofile", "This workbook loads the add-in", "everything else was done")
+	a.prices()
+	if commands := a.commands(); !strings.HasSuffix(commands, "open ~/"+excel+"/Documents/wef\nopen ~/"+support) {
+		a.Errorf("want both folders opened, and no workbook:\n%s", commands)
+	}
+	installtest.Contains(a, a.snell(0, "doctor"), "?     "+registrationName, "cannot tell", "Files & Folders", "ok    "+commandName)
+
+	// The user drags the manifest across, and later allows the access.
+	dragged := filepath.Join(container, "Documents/wef/manifest.xml")
+	a.check(os.Chmod(container, 0o700))
+	a.check(os.MkdirAll(filepath.Dir(dragged), 0o700))
+	a.check(os.WriteFile(dragged, []byte(installtest.Read(a, a.dir.Manifest())), 0o600))
+	installtest.Contains(a, a.snell(0, "doctor"), "ok    "+registrationName)
+	a.install(0)
+	if exists(dragged) {
+		a.Error("Excel has the manifest twice")
+	}
+
+	a.check(os.WriteFile(dragged, []byte("another add-in's"), 0o600))
+	a.snell(0, "uninstall")
+	a.has(excel + "/Documents/wef/manifest.xml")
 }

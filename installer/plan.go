@@ -20,6 +20,9 @@ type step struct {
 	optional bool
 }
 
+// ErrIncomplete is in the error of a plan that ran to its end, but left steps for the user.
+var ErrIncomplete = errors.New("everything else was done")
+
 // Steps says what Run would do.
 func (p Plan) Steps() (lines []string) {
 	for _, s := range p {
@@ -52,7 +55,7 @@ func (p Plan) Run(ctx context.Context, announce func(what string)) error {
 		skipped = append(skipped, err)
 	}
 	if skipped != nil {
-		return errors.Join(append(skipped, errors.New("everything else was done"))...)
+		return errors.Join(append(skipped, ErrIncomplete)...)
 	}
 	return nil
 }

@@ -112,40 +112,92 @@ func security(args ...string) (string, error) {
 	return string(out), nil
 }
 
+// allowAccess names the setting without which macOS 27 keeps a program out of Excel's
+// container. Earlier versions ask; this one refuses with no question.
+const allowAccess = "under System Settings > Privacy & Security > Files & Folders, allow your terminal to use Microsoft Excel's data"
+
 func (in Installation) registrationLink() link {
 	data := inHome("Library", "Containers", "com.microsoft.Excel", "Data")
 	folder := filepath.Join(data, "Documents", "wef")
 	path := filepath.Join(folder, addin.ID+".manifest.xml")
+	// A copy made in Finder keeps its name, which another add-in's manifest may have too.
+	dragged := filepath.Join(folder, filepath.Base(in.Dir.Manifest()))
+	removeDragged := func() error {
+		if given, _ := os.ReadFile(dragged); !bytes.Contains(given, []byte(addin.ID)) {
+			return nil
+		}
+		return remove(dragged)
+	}
 	return link{
-		name:       registrationName,
-		adding:     "give Excel the manifest, in " + folder + " (macOS may ask to allow this)",
-		byHand:     fmt.Sprintf("in Finder, copy %s to %s, then restart Excel", in.Dir.Manifest(), path),
+		name:   registrationName,
+		adding: "give Excel the manifest, in " + folder + " (macOS may ask to allow this)",
+		byHand: fmt.Sprintf("in Finder, copy %s into %s (make the folder wef if there is none), then restart Excel",
+			in.Dir.Manifest(), folder),
 		removing:   "take the manifest out of " + folder,
-		undoByHand: "in Finder, delete " + path,
-		check: func() error {
-			given, err := os.ReadFile(path)
-			if current, _ := os.ReadFile(in.Dir.Manifest()); err == nil && !bytes.Equal(given, current) {
-				return fmt.Errorf("%s is out of date", path)
-			}
-			return err
-		},
+		undoByHand: fmt.Sprintf("in Finder, delete %s, or the manifest.xml that you copied there", path),
+		check:      func() error { return in.checkRegistration(path, dragged) },
 		add: func() error {
-			// The container is for macOS to make, at Excel's first start.
-			if _, err := os.Stat(data); errors.Is(err, fs.ErrNotExist) {
-				return errors.New("this account has never opened Excel; open it once, then run `snell install` again")
+			err := in.register(data, path)
+			if errors.Is(err, fs.ErrPermission) {
+				return fmt.Errorf("macOS keeps this program out of Excel's folder; %s, then run `snell install` again%s",
+					allowAccess, in.showFolders(folder))
 			}
-			manifest, err := os.ReadFile(in.Dir.Manifest())
-			if err := errors.Join(err, os.MkdirAll(folder, 0o755)); err != nil {
+			if err != nil {
 				return err
 			}
-			return atomicfile.WriteBytes(path, 0o644, manifest)
+			return removeDragged()
 		},
 		remove: func() error {
 			defer removeIfEmpty(folder)
-			return remove(path)
+			return errors.Join(remove(path), removeDragged())
 		},
 	}
 }
+
+// register copies the manifest to a path in Excel's container.
+func (in Installation) register(container, path string) error {
+	// The container is for macOS to make, at Excel's first start.
+	if _, err := os.Stat(container); errors.Is(err, fs.ErrNotExist) {
+		return errors.New("this account has never opened Excel; open it once, then run `snell install` again")
+	}
+	manifest, err := os.ReadFile(in.Dir.Manifest())
+	if err := errors.Join(err, os.MkdirAll(filepath.Dir(path), 0o755)); err != nil {
+		return err
+	}
+	return atomicfile.WriteBytes(path, 0o644, manifest)
+}
+
+// checkRegistration looks for today's manifest at the installer's path, or else at the user's.
+func (in Installation) checkRegistration(path, dragged string) error {
+	given, err := os.ReadFile(path)
+	if copied, _ := os.ReadFile(dragged); errors.Is(err, fs.ErrNotExist) && bytes.Contains(copied, []byte(addin.ID)) {
+		path, given, err = dragged, copied, nil
+	}
+	if errors.Is(err, fs.ErrPermission) {
+		return fmt.Errorf("%w, since macOS keeps this program out of Excel's folder; to let it look, %s", ErrCannotTell, allowAccess)
+	}
+	current, _ := os.ReadFile(in.Dir.Manifest()) // its absence is another finding
+	if err == nil && !bytes.Equal(given, current) {
+		return fmt.Errorf("%s is out of date", path)
+	}
+	return err
+}
+
+// showFolders has Finder, which may go where Snell may not, open both ends of the copy.
+// It returns a clause that says so, or "" if it could not.
+func (in Installation) showFolders(wef string) string {
+	err := Open(wef)
+	if err != nil {
+		err = Open(filepath.Dir(wef))
+	}
+	if errors.Join(err, Open(string(in.Dir))) != nil {
+		return ""
+	}
+	return ". Or make the copy yourself: both folders are open in Finder"
+}
+
+// pathAdvice is for zsh, which has been the shell of new accounts since macOS 10.15.
+const pathAdvice = `To put it on your PATH, run this once and open a new terminal: echo 'export PATH="$HOME/.local/bin:$PATH"' >> ~/.zprofile`
 
 // Open shows a file in the program that the user has for it.
 func Open(path string) error { return exec.Command("open", path).Run() }

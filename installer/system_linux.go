@@ -45,5 +45,7 @@ func (in Installation) daemon() daemon {
 // excelLinks is empty: there is no Excel for Linux.
 func (Installation) excelLinks() []link { return nil }
 
+const pathAdvice = `To put it on your PATH, run this once and log in again: echo 'export PATH="$HOME/.local/bin:$PATH"' >> ~/.profile`
+
 // Open shows a file in the program that the user has for it.
 func Open(path string) error { return exec.Command("xdg-open", path).Run() }

@@ -66,3 +66,5 @@ func Open(path string) error {
 	}
 	return windows.ShellExecute(0, nil, file, nil, nil, windows.SW_SHOWNORMAL)
 }
+
+const pathAdvice = "A terminal that was open before the install does not know it; open a new one."

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io/fs"
+	"net"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -149,6 +150,19 @@ func TestWindows(t *testing.T) {
 	stage("the installer needs no administrator", func(t *testing.T) {
 		// Bit 8 of the summary's Source field says so.
 		installtest.Contains(t, must(t, p.dir, nil, reference.Tool(t, "msiinfo"), "suminfo", msi), "Source: 10 ")
+	})
+	stage("the package fails when the install does", func(t *testing.T) {
+		taken, err := net.Listen("tcp", "127.0.0.1:"+port)
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer taken.Close()
+		if out, err := p.try(t, "msiexec", "/i", msi, "/qn"); err == nil {
+			t.Errorf("with its port taken, the package reports success:\n%s", out)
+		}
+		if list := p.must(t, "uninstaller", "--list"); strings.Contains(list, "Snell") {
+			t.Errorf("the failed package is listed under Apps:\n%s", list)
+		}
 	})
 	stage("install", func(t *testing.T) {
 		p.must(t, "msiexec", "/i", olderMSI, "/qn")
