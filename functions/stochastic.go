@@ -202,5 +202,8 @@ func impliedYields(c *call) (cell.Grid, error) {
 				row[col] = cell.Error(cell.NoValue, "no strike of this expiry has both a call and a put with an implied vol")
 			}
 		}
+		if first.Expires != 0 {
+			row[0] = cell.Date(float64(first.Expires))
+		}
 	})
 }

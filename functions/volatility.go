@@ -253,7 +253,7 @@ func atTheMoney(c *call) (table cell.Grid, err error) {
 	for _, day := range quotes.GroupBy(all, quotes.ByDate) {
 		date, vol := cell.Empty, cell.Error(cell.NoValue, "no quote on this date lies within 10% of the spot and has an implied vol")
 		if day[0].Date != 0 {
-			date = cell.Number(float64(day[0].Date.Day()))
+			date = cell.Date(float64(day[0].Date.Day()))
 		}
 		if x := quotes.AtTheMoneyVol(day, days/calendar.DaysPerYear); x > 0 {
 			vol = cell.Number(x)

@@ -49,6 +49,7 @@ type detail struct {
 
 var (
 	numberDetail = &detail{kind: KindNumber}
+	dateDetail   = &detail{kind: KindNumber}
 	boolDetail   = &detail{kind: KindBool}
 	notFinite    = Error(NoValue, "the result is too large or too small to compute; check the sizes of the inputs")
 )
@@ -63,6 +64,19 @@ func Number(x float64) Value {
 	}
 	return Value{x + 0, numberDetail} // adding 0 turns −0 into 0
 }
+
+// Date returns a numeric cell that is known to hold a serial number of the 1900 system,
+// so that it can be given to a workbook that counts from 1904.
+func Date(serial float64) Value {
+	v := Number(serial)
+	if v.detail == numberDetail {
+		v.detail = dateDetail
+	}
+	return v
+}
+
+// IsDate reports whether the cell was made by [Date].
+func (v Value) IsDate() bool { return v.detail == dateDetail }
 
 // Text returns a text cell.
 func Text(s string) Value { return Value{detail: &detail{kind: KindText, text: s}} }
@@ -89,7 +103,9 @@ func (v Value) Kind() Kind {
 }
 
 // Float returns a numeric cell's number.
-func (v Value) Float() (x float64, ok bool) { return v.number, v.detail == numberDetail }
+func (v Value) Float() (x float64, ok bool) {
+	return v.number, v.detail == numberDetail || v.detail == dateDetail
+}
 
 // True reports whether the cell holds TRUE.
 func (v Value) True() bool { return v.detail == boolDetail && v.number != 0 }

@@ -110,7 +110,7 @@ func (c Clock) Show(years float64) cell.Value {
 	if c.AsOf == 0 {
 		return cell.Number(years)
 	}
-	return cell.Number(float64(c.AsOf.After(years)))
+	return cell.Date(float64(c.AsOf.After(years)))
 }
 
 // Describe returns a time for use in a message.
