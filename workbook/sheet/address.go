@@ -19,6 +19,16 @@ func (a Area) Contains(row, col int) bool {
 	return a.Top <= row && row <= a.Bottom && a.Left <= col && col <= a.Right
 }
 
+// Overlaps reports whether two areas have a cell in common.
+func (a Area) Overlaps(b Area) bool {
+	return a.Top <= b.Bottom && b.Top <= a.Bottom && a.Left <= b.Right && b.Left <= a.Right
+}
+
+// Union returns the smallest area that holds both.
+func (a Area) Union(b Area) Area {
+	return Area{min(a.Top, b.Top), min(a.Left, b.Left), max(a.Bottom, b.Bottom), max(a.Right, b.Right)}
+}
+
 // String returns A1 or A1:B2.
 func (a Area) String() string {
 	if a.Rows() == 1 && a.Cols() == 1 {

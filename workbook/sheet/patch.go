@@ -7,7 +7,8 @@ type Edit struct {
 	Col   int
 	Value cell.Value
 	// Formula, without its "=", makes the cell a dynamic array of Rows by Cols with
-	// Value stored under it. With KeepFormula it only replaces the formula's text.
+	// Value stored under it, or an ordinary formula if Rows is 0. With KeepFormula it
+	// only replaces the formula's text.
 	Formula    string
 	Rows, Cols int
 	// KeepFormula leaves the cell's formula in place.

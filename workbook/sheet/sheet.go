@@ -1,15 +1,14 @@
 // Package sheet is a workbook's cells in memory, whatever file they came from, and
-// the changes to be written back.
+// the changes to be written back. It is the lowest layer of package workbook, and knows
+// no file format.
 package sheet
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
 	"strings"
 
-	"snell/functions/budget"
 	"snell/functions/calendar"
 	"snell/functions/cell"
 )
@@ -42,19 +41,32 @@ func (b *Book) Epoch() float64 {
 type Sheet struct {
 	Name   string
 	Hidden bool
-	Rows   [][]cell.Value
+	// Rows holds the values, but for those that are set aside: where a file has so many
+	// stray cells far to the right that their blanks would fill the memory. The methods
+	// see both.
+	Rows [][]cell.Value
 	// Width is the number of columns in use, by values, formulas or merged cells.
 	Width int
 	// Percent marks the columns that have numbers formatted as percentages.
 	Percent map[int]bool
+	// Merged lists the merged cells.
+	Merged []Area
+
+	aside map[int][]Entry // by row; each lies beyond the end of its row in Rows
 }
 
 // At returns a cell, which is blank outside the rows held.
 func (s *Sheet) At(row, col int) cell.Value {
-	if row < 0 || row >= len(s.Rows) || col < 0 || col >= len(s.Rows[row]) {
+	if row < 0 || row >= len(s.Rows) || col < 0 {
 		return cell.Value{}
 	}
-	return s.Rows[row][col]
+	if col < len(s.Rows[row]) {
+		return s.Rows[row][col]
+	}
+	if i, found := s.findAside(row, col); found {
+		return s.aside[row][i].Value
+	}
+	return cell.Value{}
 }
 
 // Find returns the sheet with this name, in any case.
@@ -84,81 +96,6 @@ func FromGrid(g cell.Grid, row, col int) *Book {
 	return &Book{Sheets: []*Sheet{s}, Decimal: marks.Decimal()}
 }
 
-// Loader stores the rows of a file compactly, within the limits.
-type Loader struct {
-	Marks
-	ctx   context.Context
-	cells int
-	slab  []cell.Value
-	texts map[string]cell.Value
-	bytes int // held, and not yet reserved
-}
-
-// NewLoader returns a loader that stops when ctx ends.
-func NewLoader(ctx context.Context) *Loader { return &Loader{ctx: ctx, texts: map[string]cell.Value{}} }
-
-// Text returns a text cell, shared with earlier cells that hold the same.
-func (l *Loader) Text(text []byte) cell.Value {
-	v, ok := l.texts[string(text)]
-	if !ok {
-		const mostShared = 1 << 16
-		if len(l.texts) == mostShared {
-			clear(l.texts)
-		}
-		v = l.Fresh(string(text))
-		l.texts[v.String()] = v
-	}
-	return v
-}
-
-// Fresh returns a text cell that is known to be new.
-func (l *Loader) Fresh(text string) cell.Value {
-	l.Hold(80 + len(text))
-	l.Note(text)
-	return cell.Text(text)
-}
-
-// Hold counts memory that the caller keeps beside the cells.
-func (l *Loader) Hold(bytes int) { l.bytes += bytes }
-
-// Reserve asks for the memory of what has been loaded.
-func (l *Loader) Reserve() error {
-	if l.bytes < 1<<20 {
-		return nil
-	}
-	if err := l.ctx.Err(); err != nil {
-		return err
-	}
-	bytes := l.bytes
-	l.bytes = 0
-	return budget.Take(l.ctx, bytes)
-}
-
-// Put copies a row into the sheet, without its trailing blanks.
-func (l *Loader) Put(s *Sheet, index int, row []cell.Value) error {
-	for len(row) > 0 && row[len(row)-1].Kind() == cell.KindBlank {
-		row = row[:len(row)-1]
-	}
-	switch l.cells += len(row); {
-	case len(row) == 0:
-		return nil
-	case index >= MaxRows || len(row) > MaxCols:
-		return fmt.Errorf("the table is larger than a sheet can be, %d rows by %d columns; split the file", MaxRows, MaxCols)
-	case l.cells > MaxCells:
-		return fmt.Errorf("the file has more than %d cells, which is the limit; split it", MaxCells)
-	}
-	if len(l.slab) < len(row) {
-		l.slab = make([]cell.Value, max(len(row), min(l.cells, 1<<16)))
-	}
-	added := max(index+1-len(s.Rows), 0)
-	s.Rows = append(s.Rows, make([][]cell.Value, added)...)
-	n := copy(l.slab, row)
-	s.Rows[index], l.slab, s.Width = l.slab[:n:n], l.slab[n:], max(s.Width, n)
-	const sliceHeader = 24
-	l.Hold(n*cell.Size + added*sliceHeader)
-	return l.Reserve()
-}
-
 // Used returns the smallest area that holds every value, or A1 if there is none.
 func (s *Sheet) Used() Area {
 	used := Area{Top: len(s.Rows), Left: s.Width}
@@ -166,6 +103,9 @@ func (s *Sheet) Used() Area {
 		if first := slices.IndexFunc(row, func(v cell.Value) bool { return !v.IsBlank() }); first >= 0 {
 			used = Area{min(used.Top, r), min(used.Left, first), r, max(used.Right, len(row)-1)}
 		}
+	}
+	if aside, ok := s.Aside(); ok {
+		used = used.Union(aside)
 	}
 	if used.Top == len(s.Rows) {
 		return Area{}
@@ -190,6 +130,11 @@ func (s *Sheet) Grid(a Area) cell.Grid {
 	for r := a.Top; r <= min(a.Bottom, len(s.Rows)-1); r++ {
 		if row := s.Rows[r]; a.Left < len(row) {
 			copy(g.Row(r-a.Top), row[a.Left:])
+		}
+		for _, e := range s.aside[r] {
+			if a.Contains(r, e.Col) {
+				g.Row(r - a.Top)[e.Col-a.Left] = e.Value
+			}
 		}
 	}
 	return g

@@ -101,3 +101,13 @@ func (e element) inserted(xml string, before ...string) document {
 	}
 	return e.appended(xml)
 }
+
+// list returns e's child with this name. If there is none, it is added with these
+// attributes, as by inserted, and so lies in a new document. E must be the top element.
+func (e element) list(name, attributes string, before ...string) element {
+	found, ok := e.child(name)
+	if !ok {
+		found, _ = e.inserted("<~"+name+attributes+"/>", before...).top().child(name)
+	}
+	return found
+}

@@ -221,6 +221,9 @@ func (a *archive) write(w io.Writer, sheets map[string]*packed) error {
 		return err
 	}
 	for _, f := range a.zip.File {
+		if strings.HasSuffix(partKey(f.Name), "/") {
+			continue // some zip programs list folders, which are no parts, and which Copy refuses
+		}
 		if err := put(f.Name, f); err != nil {
 			return err
 		}

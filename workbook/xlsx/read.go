@@ -36,6 +36,9 @@ type File struct {
 	main   string // the workbook part
 	paths  map[*sheet.Sheet]string
 	styles *styles
+
+	filters  map[*sheet.Sheet]sheet.Area
+	computed map[*sheet.Sheet]bool // the sheet has a formula
 }
 
 // Formula is a cell's formula, as stored.
@@ -70,7 +73,8 @@ func Read(ctx context.Context, data []byte, mode Mode) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{Book: &sheet.Book{}, archive: a, paths: map[*sheet.Sheet]string{}, Formulas: map[*sheet.Sheet][]Formula{}}
+	f := &File{Book: &sheet.Book{}, archive: a, paths: map[*sheet.Sheet]string{}, Formulas: map[*sheet.Sheet][]Formula{},
+		filters: map[*sheet.Sheet]sheet.Area{}, computed: map[*sheet.Sheet]bool{}}
 	top, links, err := f.openMain()
 	if err != nil {
 		return nil, err
@@ -79,6 +83,7 @@ func Read(ctx context.Context, data []byte, mode Mode) (*File, error) {
 		return nil, err
 	}
 	r := &cellReader{file: f, mode: mode, loader: sheet.NewLoader(ctx), dates: map[float64]cell.Value{}}
+	r.loader.Survey = func(counter *sheet.Loader) error { return f.survey(links, counter) }
 	if strings := find(links, "sharedStrings").target; strings != "" {
 		if err := a.stream(strings, r.readStrings); err != nil {
 			return nil, err
@@ -163,65 +168,46 @@ func (r *cellReader) readStrings(s *scanner) error {
 	return nil
 }
 
-// place tracks the position in a sheet, whose rows and cells need not state theirs.
-type place struct{ row, col int }
-
-var errBadPlace = errors.New("a row or cell is out of order or out of range")
-
-func (p *place) enterRow(s *scanner) bool {
-	row := intAttr(s.raw, "r", p.row+2) - 1
-	if row <= p.row || row >= sheet.MaxRows {
-		s.err = errBadPlace
-	}
-	p.row, p.col = row, -1
-	return s.err == nil
-}
-
-func (p *place) enterCell(s *scanner) bool {
-	col := p.col + 1
-	if address := rawAttr(s.raw, "r"); len(address) > 0 {
-		if _, col, _ = sheet.ParseAddress(address); address[0] < 'A' && address[0] != '$' {
-			col = -1
-		}
-	}
-	if col <= p.col || col >= sheet.MaxCols {
-		s.err = errBadPlace
-	}
-	p.col = col
-	return s.err == nil
-}
-
 func (r *cellReader) readSheet(into *sheet.Sheet) error {
-	err := r.file.stream(r.file.paths[into], func(s *scanner) error {
-		at := place{row: -1}
-		var row []cell.Value
-		for s.next() {
-			if s.is("mergeCell") {
-				if area, ok := sheet.ParseArea(attr(s.raw, "ref")); ok && area.Right < sheet.MaxCols/2 {
-					into.Width = max(into.Width, area.Right+1)
-				}
+	var row []sheet.Entry
+	err := r.file.walk(r.file.paths[into], visitor{
+		cell: func(s *scanner, at place) {
+			if v := r.readCell(s, into, at); v.Kind() != cell.KindBlank {
+				row = append(row, sheet.Entry{Col: at.col, Value: v})
 			}
-			if !s.is("row") || s.depth > 3 || !at.enterRow(s) || s.kind == empty {
-				continue
-			}
+		},
+		rowEnd: func(index int) error {
+			err := r.loader.PutEntries(into, index, row)
 			row = row[:0]
-			for depth := s.depth; s.inside(depth); {
-				if s.is("c") && at.enterCell(s) && s.kind == opens {
-					if v := r.readCell(s, into, at); v.Kind() != cell.KindBlank {
-						row = append(append(row, make([]cell.Value, at.col-len(row))...), v)
-					}
-				}
-			}
-			if err := r.loader.Put(into, at.row, row); err != nil {
-				return err
-			}
-		}
-		return nil
+			return err
+		},
+		other: func(s *scanner) { r.readArea(s, into) },
 	})
 	if err != nil || r.mode == AsShown {
 		return err
 	}
-	return r.file.readTables(into)
+	tables, err := r.file.TablesOn(into)
+	r.file.Tables = append(r.file.Tables, tables...)
+	return err
+}
+
+// readArea notes a merged cell or the sheet's filter, if that is what s is at.
+func (r *cellReader) readArea(s *scanner, into *sheet.Sheet) {
+	merged := s.is("mergeCell")
+	if !merged && !(s.is("autoFilter") && s.level() == 2) { // a custom view has one of its own, deeper down
+		return
+	}
+	switch area, ok := sheet.ParseArea(attr(s.raw, "ref")); {
+	case !ok:
+	case !merged:
+		r.file.filters[into] = area
+	default:
+		into.Merged = append(into.Merged, area)
+		r.loader.Hold(64)
+		if area.Right < sheet.MaxCols/2 { // a title merged across the whole row leaves room under it
+			into.Width = max(into.Width, area.Right+1)
+		}
+	}
 }
 
 // uncached stands in for a formula that was saved without its result.
@@ -247,16 +233,13 @@ func (r *cellReader) readCell(s *scanner, into *sheet.Sheet, at place) cell.Valu
 		case s.is("is"):
 			r.content, stored = s.appendText(r.content[:0], "t"), true
 		case s.is("f"):
-			formula = &Formula{Row: at.row, Col: at.col, Type: attr(s.raw, "t"), Group: intAttr(s.raw, "si", -1), Dynamic: dynamic}
-			formula.Area, _ = sheet.ParseArea(attr(s.raw, "ref"))
-			if !formula.Area.Contains(at.row, at.col) {
-				formula.Area = sheet.Area{Top: at.row, Left: at.col, Bottom: at.row, Right: at.col}
-			}
-			formula.Text = string(s.appendText(nil, ""))
+			formula = new(readFormula(s, at))
+			formula.Dynamic = dynamic
 		}
 	}
 	if formula != nil {
 		into.Width = max(into.Width, formula.Area.Right+1)
+		r.file.computed[into] = true
 		if formula.Cached = stored; r.mode == AsStored {
 			r.file.Formulas[into] = append(r.file.Formulas[into], *formula)
 			r.loader.Hold(1024) // about what it will take once parsed
@@ -315,26 +298,4 @@ func (r *cellReader) value(kind byte, format numberFormat, into *sheet.Sheet, co
 		return v, true
 	}
 	return cell.Number(x), true
-}
-
-func (f *File) readTables(s *sheet.Sheet) error {
-	links, err := f.relations(f.paths[s])
-	for _, link := range links {
-		if link.kind != "table" {
-			continue
-		}
-		doc, err := f.load(link.target)
-		if err != nil {
-			return err
-		}
-		top := doc.top()
-		t := Table{Name: attr(top.tag(), "displayName"), Sheet: s,
-			Headers: intAttr(top.tag(), "headerRowCount", 1), Totals: intAttr(top.tag(), "totalsRowCount", 0)}
-		t.Area, _ = sheet.ParseArea(attr(top.tag(), "ref"))
-		for _, column := range top.within("tableColumns", "tableColumn") {
-			t.Columns = append(t.Columns, string(decodeRunes([]byte(attr(column.tag(), "name")))))
-		}
-		f.Tables = append(f.Tables, t)
-	}
-	return err
 }

@@ -226,6 +226,8 @@ func (p *splicer) appendCell(b []byte, row int, e *sheet.Edit, style int, old el
 		} else {
 			b = p.shut(appendEscaped(append(b, formula.tag()...), e.Formula), "f")
 		}
+	case computed && e.Rows == 0:
+		b = p.shut(appendEscaped(p.open(append(b, '>'), "f>"), e.Formula), "f")
 	case computed:
 		area := sheet.Area{Top: row, Left: e.Col, Bottom: row + e.Rows - 1, Right: e.Col + e.Cols - 1}
 		b = p.open(fmt.Appendf(b, ` cm="%d">`, p.dynamicArray), `f t="array" ref="`+area.String()+`">`)

@@ -142,7 +142,10 @@ func (w *writer) recalculateOnOpening() error {
 		if e, ok := top.child("calcPr"); ok {
 			return e.doc.splice(e.from, e.to, string(withAttr(e.whole(), "fullCalcOnLoad", "1")))
 		}
-		return top.inserted(`<~calcPr fullCalcOnLoad="1"/>`, "oleSize", "customWorkbookViews", "pivotCaches", "smartTagPr",
-			"smartTagTypes", "webPublishing", "fileRecoveryPr", "webPublishObjects", "extLst")
+		return top.inserted(`<~calcPr fullCalcOnLoad="1"/>`, afterCalcPr...)
 	})
 }
+
+// afterCalcPr lists what follows calcPr in the workbook part.
+var afterCalcPr = []string{"oleSize", "customWorkbookViews", "pivotCaches", "smartTagPr", "smartTagTypes", "webPublishing",
+	"fileRecoveryPr", "webPublishObjects", "extLst"}

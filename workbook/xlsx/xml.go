@@ -157,6 +157,14 @@ func (s *scanner) measure() int {
 	return 0
 }
 
+// level returns how deep the element just opened lies: 1 for the top one.
+func (s *scanner) level() int {
+	if s.kind == empty {
+		return s.depth + 1
+	}
+	return s.depth
+}
+
 // inside moves to the next token within the element that was at this depth when it opened.
 func (s *scanner) inside(depth int) bool { return s.next() && s.depth >= depth }
 
