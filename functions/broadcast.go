@@ -49,7 +49,7 @@ func (c *call) spread() (*spread, error) {
 		if len(g.Cells) == 1 {
 			x, err := p.rule(p.Name, g.Cells[0])
 			if err != nil {
-				return nil, err
+				return nil, p.refusal(g.Cells[0], err)
 			}
 			p.set(&s.fixed, x)
 			continue
@@ -80,7 +80,7 @@ func (c *call) spread() (*spread, error) {
 	}
 	var err error
 	s.schedule, err = read.Dividends(c.arg(dividendsParam))
-	return s, err
+	return s, dividendsParam.rangeRefusal(err)
 }
 
 // unused reports whether a place belongs to a row of the user's table that is not
@@ -108,16 +108,19 @@ func (s *spread) load(in *inputs, row, col int) (err error) {
 		j := row*r.rowStep + col*r.colStep
 		if math.IsNaN(r.values[j]) {
 			_, err = r.rule(r.Name, r.cells[j])
-			return err
+			return r.refusal(r.cells[j], err)
 		}
 		r.set(in, r.values[j])
 	}
-	if s.timed {
-		if in.Expiry, err = in.clock.Expiry("expiry", in.time); err == nil && s.schedule != nil {
-			in.Dividends, err = s.schedule.Within(in.clock, in.Expiry)
-		}
+	if !s.timed {
+		return nil
 	}
-	return err
+	in.Expiry, err = in.clock.Expiry("expiry", in.time)
+	if err != nil || s.schedule == nil {
+		return expiryParam.rangeRefusal(err)
+	}
+	in.Dividends, err = s.schedule.Within(in.clock, in.Expiry)
+	return dividendsParam.rangeRefusal(err)
 }
 
 // cost says how long one contract takes, which sets how work is shared out.

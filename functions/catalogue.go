@@ -18,6 +18,7 @@ import (
 	"snell/functions/budget"
 	"snell/functions/cell"
 	"snell/functions/option"
+	"snell/internal/problem"
 )
 
 // Function is a spreadsheet function.
@@ -122,23 +123,26 @@ func (f *Function) Call(ctx context.Context, args ...cell.Grid) (result cell.Gri
 	return result
 }
 
-// Failure turns an error into a cell: #N/A if there is no such value, else #VALUE!.
+// Failure turns an error into a cell: #N/A if there is no such value, else #VALUE!. Work
+// that was not done is never #N/A, which a sheet's IFNA would take for an answer.
 func Failure(err error) cell.Value {
-	if _, ok := errors.AsType[option.NoValue](err); ok {
-		return cell.Error(cell.NoValue, err.Error())
-	}
+	_, none := errors.AsType[option.NoValue](err)
 	switch {
+	case errors.Is(err, budget.ErrBusy):
+		return cell.Failed(cell.BadInput, problem.Mark(err, problem.Problem{Kind: problem.Busy, Message: err.Error()}))
+	case none:
+		return cell.Failed(cell.NoValue, err)
 	case errors.Is(err, context.DeadlineExceeded):
-		return cell.Error(cell.NoValue, "the calculation ran out of time; split the range, or ask for less work")
+		return cell.Error(cell.BadInput, "the calculation ran out of time; split the range, or ask for less work")
 	case errors.Is(err, context.Canceled):
-		return cell.Error(cell.NoValue, "the calculation was cancelled")
+		return cell.Error(cell.BadInput, "the calculation was cancelled")
 	}
-	return cell.Error(cell.BadInput, err.Error())
+	return cell.Failed(cell.BadInput, err)
 }
 
 // fault is the cell for a panic.
 func fault(p any) cell.Value {
-	return cell.Error(cell.NoValue, fmt.Sprintf("Snell failed on these inputs (%v); please report them", p))
+	return cell.Error(cell.BadInput, fmt.Sprintf("Snell failed on these inputs (%v); please report them", p))
 }
 
 // call is one evaluation of a function.

@@ -124,7 +124,7 @@ func TestSameBitsAloneInARangeAndOnOneCore(t *testing.T) {
 func TestAPanicCostsOneCell(t *testing.T) {
 	f := &Function{Params: []*Param{spotParam}, eval: each(quick, func(in *inputs) (float64, error) { return []float64{7, 8, 9}[int(in.Spot)], nil })}
 	g := f.Call(t.Context(), cell.Of([]any{1, 5, 2}))
-	if refuses(t, g.Cells[1], "#N/A", "report"); numberIn(t, g.Cells[0])+numberIn(t, g.Cells[2]) != 17 {
+	if refuses(t, g.Cells[1], "#VALUE!", "report"); numberIn(t, g.Cells[0])+numberIn(t, g.Cells[2]) != 17 {
 		t.Errorf("got %s", cell.Literal(g))
 	}
 }

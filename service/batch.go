@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"errors"
 	"runtime"
 	"slices"
 	"time"
@@ -106,8 +107,7 @@ func (s *scheduler) call(ctx context.Context, f *functions.Function, c *wire.Cal
 
 // refused reports whether a cell speaks of the service's load, not of the arguments.
 func refused(v cell.Value) bool {
-	_, message := v.Failure()
-	return message == budget.ErrBusy.Error()
+	return errors.Is(v.Cause(), budget.ErrBusy)
 }
 
 // weight estimates the memory of a cached result.

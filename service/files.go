@@ -64,7 +64,7 @@ func (q *fillQuery) read(c echo.Context) error {
 				value = flag.NoOptDefVal
 			}
 			if err := q.flags.Set(name, value); err != nil {
-				return err
+				return refuseParameter(name, value, err)
 			}
 		}
 	}

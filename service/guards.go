@@ -14,6 +14,7 @@ import (
 	"github.com/labstack/echo/v4"
 
 	"snell/functions/budget"
+	"snell/internal/problem"
 )
 
 // Limits on requests.
@@ -90,8 +91,14 @@ func readBody(c echo.Context) ([]byte, error) {
 	}
 }
 
-// writeError answers a failed request with {"message":…}. A handler's plain error is
-// the caller's fault.
+// refusal is the body of a failed request.
+type refusal struct {
+	Message  string            `json:"message"`
+	Problems []problem.Problem `json:"problems,omitempty"`
+}
+
+// writeError answers a failed request with {"message":…,"problems":[…]}. A handler's
+// plain error is the caller's fault.
 func writeError(err error, c echo.Context) {
 	status, message := http.StatusBadRequest, err.Error()
 	if known, ok := errors.AsType[*echo.HTTPError](err); ok {
@@ -100,7 +107,10 @@ func writeError(err error, c echo.Context) {
 		status = http.StatusServiceUnavailable
 		c.Response().Header().Set("Retry-After", "1")
 	}
+	if errors.Is(err, budget.ErrBusy) {
+		err = problem.Mark(err, problem.Problem{Kind: problem.Busy, Message: message})
+	}
 	if !c.Response().Committed {
-		_ = c.JSON(status, map[string]string{"message": message}) // the client has gone
+		_ = c.JSON(status, refusal{message, problem.Of(err)}) // the client has gone
 	}
 }

@@ -118,8 +118,11 @@ func (s *server) plainCall(c echo.Context) error {
 
 	if code, message := result.Cells[0].Failure(); code != "" && len(result.Cells) == 1 {
 		status := http.StatusBadRequest
-		if code == cell.NoValue {
+		switch {
+		case code == cell.NoValue:
 			status = http.StatusUnprocessableEntity
+		case refused(result.Cells[0]) || c.Request().Context().Err() != nil:
+			status = http.StatusServiceUnavailable
 		}
 		return c.String(status, string(code)+" "+message)
 	}

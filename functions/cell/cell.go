@@ -45,6 +45,8 @@ type detail struct {
 	kind Kind
 	code Code
 	text string
+	// cause is the error behind an error cell, if it is known.
+	cause error
 }
 
 var (
