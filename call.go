@@ -1,11 +1,10 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
-	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -13,7 +12,6 @@ import (
 	"snell/functions"
 	"snell/functions/cell"
 	"snell/internal/safecsv"
-	"snell/workbook"
 	"snell/workbook/sheet"
 )
 
@@ -22,48 +20,50 @@ func callCommand() *cobra.Command {
 	for _, f := range functions.All() {
 		fmt.Fprintf(&list, "\n  %-14s %s", f.Name, f.Summary)
 	}
-	return &cobra.Command{
-		Use:   "call NAME ARG...",
-		Short: "Evaluate a function and print the result as CSV",
-		Long: "Evaluate a function and print the result as CSV.\n\n" +
-			"An argument is a number, a text or a date; _ leaves it out. A range is \"{90;100}\",\n" +
-			"@file.csv or @book.xlsx!Sheet!A1:F90. `snell call NAME --help` explains a function.\n\nFunctions:" + list.String(),
-		Example:            "  snell call AMERPUT 100 \"{90;100}\" 1 0.05 0 0.2",
+	cmd := &cobra.Command{
+		Use:   "call NAME ARG... [NAME=VALUE...]",
+		Short: "Evaluate a function",
+		Long: "Evaluate a function. On a terminal the result is labelled and rounded; piped, it is CSV in full.\n\n" +
+			"An argument is a number, a text, a date, today or today+30; _ leaves it out. A range is \"{90;100}\",\n" +
+			"@file.csv or @book.xlsx!Sheet!A1:F90. Arguments given by name follow the others, in any order.\n" +
+			"`snell help NAME` explains a function.\n\nFunctions:" + list.String(),
+		Example: "  snell call AMERPUT 100 \"{90;100}\" 1 0.05 0 0.2\n" +
+			"  snell call AMERGREEKS put spot=100 strike=105 expiry=today+90 rate=4% vol=25% asof=today",
 		DisableFlagParsing: true, // so that a negative number is not a flag
 		RunE:               action(call),
 	}
+	cmd.Flags().Bool("header", false, "put a row of labels above piped output")
+	return cmd
 }
 
 func isHelp(arg string) bool { return arg == "--help" || arg == "-h" }
 
 func call(cmd *cobra.Command, args []string) error {
-	if len(args) > 0 && args[0] == "--" {
-		args = args[1:]
+	header, help := slices.Contains(args, "--header"), slices.ContainsFunc(args, isHelp)
+	args = slices.DeleteFunc(slices.Clone(args), func(arg string) bool { return arg == "--" || arg == "--header" || isHelp(arg) })
+	if len(args) == 0 && help {
+		return cmd.Help()
 	}
 	if len(args) == 0 {
 		return misuse{errors.New("call needs the name of a function")}
 	}
-	if isHelp(args[0]) {
-		return cmd.Help()
+	f := functions.Named(args[0])
+	if f == nil {
+		return misuse{fmt.Errorf("there is no function %q; %s", args[0], suggestion(args[0], functionNames()))}
 	}
-	f, err := functions.Find(args[0])
-	if err != nil {
-		return misuse{err}
-	}
-	if args = args[1:]; len(args) > 0 && args[0] == "--" {
-		args = args[1:]
-	}
-	if len(args) > 0 && isHelp(args[len(args)-1]) {
+	if help {
 		explain(cmd.OutOrStdout(), f)
 		return nil
 	}
-	if len(args) > len(f.Params) || len(args) < len(f.Params) && !f.Params[len(args)].Optional {
-		return misuse{fmt.Errorf("%d arguments do not fit %s; write _ for one that is left out", len(args), f.Signature())}
+	words, notes, err := placeArguments(f, args[1:])
+	if err != nil {
+		return misuse{err}
 	}
+	say(cmd.ErrOrStderr(), notes...)
 
-	grids := make([]cell.Grid, len(args))
-	for i, arg := range args {
-		if grids[i], err = argument(cmd.Context(), arg); err != nil {
+	grids := make([]cell.Grid, len(words))
+	for i, word := range words {
+		if grids[i], err = argument(cmd.Context(), word); err != nil {
 			return fmt.Errorf("%s: %w", f.Params[i].Name, err)
 		}
 	}
@@ -71,34 +71,21 @@ func call(cmd *cobra.Command, args []string) error {
 	if code, message := result.Cells[0].Failure(); code != "" && len(result.Cells) == 1 {
 		return fmt.Errorf("%s %s", code, message)
 	}
-	if err := safecsv.WriteGrid(cmd.OutOrStdout(), result); err != nil {
+	if err := printResult(cmd.OutOrStdout(), result, f.Labels(result.Cols, grids...), header); err != nil {
 		return err
 	}
 	reportErrors(cmd.ErrOrStderr(), result)
 	return nil
 }
 
-func argument(ctx context.Context, arg string) (cell.Grid, error) {
-	path, isFile := strings.CutPrefix(arg, "@")
-	switch {
-	case arg == "_":
-		return cell.Grid{}, nil
-	case !isFile:
-		return cell.ParseLiteral(arg)
+func printResult(w io.Writer, result cell.Grid, labels []string, header bool) error {
+	if isTerminal(w) {
+		return showGrid(w, result, labels)
 	}
-	// The file's name ends at the first "!" at which there is such a file.
-	place := ""
-	for i, c := range path {
-		if _, err := os.Stat(path[:i]); c == '!' && err == nil {
-			path, place = path[:i], path[i+1:]
-			break
-		}
+	if header && labels != nil {
+		result = cell.Grid{Rows: result.Rows + 1, Cols: result.Cols, Cells: append(cell.Texts(labels...), result.Cells...)}
 	}
-	data, err := readFile(path)
-	if err != nil {
-		return cell.Grid{}, err
-	}
-	return workbook.ReadRange(ctx, data, place)
+	return safecsv.WriteGrid(w, result)
 }
 
 // reportErrors prints the messages of a result's error cells, which CSV cannot hold.
@@ -118,12 +105,4 @@ func reportErrors(w io.Writer, g cell.Grid) {
 	if said > most {
 		say(w, fmt.Sprintf("and %d more errors", said-most))
 	}
-}
-
-func explain(w io.Writer, f *functions.Function) {
-	fmt.Fprintf(w, "%s\n\n%s\n\n", f.Signature(), strings.TrimSpace(f.Summary+" "+f.Details))
-	for _, p := range f.Params {
-		fmt.Fprintf(w, "  %-12s %s\n", p.Name, p.Help)
-	}
-	fmt.Fprintf(w, "\n%s\ngives %s\n", f.ExampleFormula(), f.Example.Result)
 }

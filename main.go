@@ -15,6 +15,8 @@ import (
 	"unicode"
 
 	"github.com/spf13/cobra"
+
+	"snell/functions"
 )
 
 //go:embed manifest.xml
@@ -63,8 +65,9 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:      true,
 		CompletionOptions: cobra.CompletionOptions{HiddenDefaultCmd: true},
 	}
-	root.AddCommand(demoCommand(), callCommand(), fillCommand(), recalcCommand(), templateCommand(), serveCommand(),
+	root.AddCommand(demoCommand(), callCommand(), functionsCommand(), fillCommand(), recalcCommand(), templateCommand(), serveCommand(),
 		installCommand(), uninstallCommand(), statusCommand(), doctorCommand(), backgroundCommand(), versionCommand())
+	root.SetHelpCommand(helpCommand())
 	return root
 }
 
@@ -76,6 +79,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return exitDone
+	}
+	if cmd == root && len(args) > 0 && functions.Named(args[0]) != nil {
+		err = fmt.Errorf("%s is a function: `snell call %[1]s …` evaluates it, and `snell help %[1]s` explains it", strings.ToUpper(args[0]))
 	}
 	if errors.Is(err, context.Canceled) {
 		err = failure{errors.New("interrupted; no file was left half written")}
@@ -93,11 +99,15 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 // say prints lines that may quote a user's file, with nothing in them that a terminal would obey.
 func say(w io.Writer, lines ...string) {
 	for _, line := range lines {
-		fmt.Fprintln(w, strings.Map(func(r rune) rune {
-			if unicode.IsControl(r) {
-				return ' '
-			}
-			return r
-		}, line))
+		fmt.Fprintln(w, harmless(line))
 	}
+}
+
+func harmless(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
 }

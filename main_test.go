@@ -159,8 +159,8 @@ func TestMetadata(t *testing.T) {
 	if exec.Command("/usr/bin/python3", "-c", "import jsonschema").Run() != nil {
 		Missing(t, "python3-jsonschema")
 	}
-	// Microsoft's schema predates the key allowErrorForDataTypeAny.
-	const script = "import json,sys,jsonschema\nd=json.load(sys.stdin);del d['allowErrorForDataTypeAny']\njsonschema.Draft4Validator(json.load(open(sys.argv[1],encoding='utf-8-sig'))).validate(d)"
+	// Microsoft's schema predates the keys that allow errors and custom data.
+	const script = "import json,sys,jsonschema\nd=json.load(sys.stdin);del d['allowErrorForDataTypeAny'],d['allowCustomDataForDataTypeAny']\njsonschema.Draft4Validator(json.load(open(sys.argv[1],encoding='utf-8-sig'))).validate(d)"
 	check := exec.Command("/usr/bin/python3", "-c", script, Shared(t, "schemas/custom-functions.schema.json"))
 	check.Stdin = bytes.NewReader(body)
 	if out, err := check.CombinedOutput(); err != nil {

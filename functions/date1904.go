@@ -30,7 +30,7 @@ func (f *Function) Call1904(ctx context.Context, args ...cell.Grid) cell.Grid {
 	result.Cells = slices.Clone(result.Cells) // a cache may hold them
 	for i, v := range result.Cells {
 		if serial, _ := v.Float(); v.IsDate() {
-			result.Cells[i] = cell.Number(serial - calendar.Offset1904)
+			result.Cells[i] = cell.Date(serial - calendar.Offset1904)
 		}
 	}
 	return result

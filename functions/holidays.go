@@ -50,7 +50,7 @@ var holidays = &Function{
 		}
 		var column cell.Grid
 		for _, day := range cmp.Or(days, exchange.US).Holidays(from, to) {
-			column.Append(cell.Number(float64(day)))
+			column.Append(cell.Date(float64(day)))
 		}
 		if column.Rows == 0 {
 			column.Append(cell.Number(0))

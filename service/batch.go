@@ -98,7 +98,11 @@ func (s *scheduler) call(ctx context.Context, f *functions.Function, c *wire.Cal
 		}
 	}
 	start := time.Now()
-	result := f.Call(ctx, c.Args...)
+	evaluate := f.Call
+	if c.Date1904 {
+		evaluate = f.Call1904
+	}
+	result := evaluate(ctx, c.Args...)
 	if time.Since(start) > worthCaching*time.Duration(len(result.Cells)) && ctx.Err() == nil && !slices.ContainsFunc(result.Cells, refused) {
 		s.results.Put(c.Key, result, weight(result))
 	}

@@ -9,11 +9,15 @@ import (
 
 // entry is a function in GET /v1/functions.
 type entry struct {
-	Name    string  `json:"name"`
-	Group   string  `json:"group"`
-	Summary string  `json:"summary"`
-	Details string  `json:"details"`
-	Slow    bool    `json:"slow"`
+	Name    string `json:"name"`
+	Group   string `json:"group"`
+	Summary string `json:"summary"`
+	Details string `json:"details"`
+	Slow    bool   `json:"slow"`
+	// Signature has the optional arguments in brackets.
+	Signature string `json:"signature"`
+	// Search is the words by which to find the function, in lower case.
+	Search  string  `json:"search"`
 	Params  []param `json:"params"`
 	Example example `json:"example"`
 }
@@ -35,6 +39,7 @@ var catalogue = sync.OnceValue(func() map[string][]entry {
 	var entries []entry
 	for _, f := range functions.All() {
 		e := entry{Name: f.Name, Group: f.Group, Summary: f.Summary, Details: f.Details, Slow: f.Slow,
+			Signature: f.Signature(), Search: f.SearchText(),
 			Example: example{Formula: f.ExampleFormula(), Result: f.Example.Result}}
 		for _, p := range f.Params {
 			e.Params = append(e.Params, param{p.Name, p.Help, p.Optional, p.Scalar()})
@@ -52,6 +57,10 @@ type object = map[string]any
 
 // metadata returns the add-in's functions.json. Every parameter is a matrix of any
 // type, so that Excel passes ranges, blanks, text and errors through untouched.
+//
+// No parameter has a drop-down. A custom enum is known to work only on a parameter of type
+// string, which would lose the blanks and errors of a range; and metadata with one has been
+// reported to stop every function installing in a second workbook.
 func metadata(origin string) object {
 	var list []object
 	for _, f := range functions.All() {
@@ -66,5 +75,6 @@ func metadata(origin string) object {
 			"options":    object{"cancelable": true, "requiresAddress": true},
 		})
 	}
-	return object{"allowErrorForDataTypeAny": true, "functions": list}
+	// Custom data lets a result's dates carry their format.
+	return object{"allowErrorForDataTypeAny": true, "allowCustomDataForDataTypeAny": true, "functions": list}
 }

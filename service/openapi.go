@@ -45,7 +45,7 @@ func openAPI(version string) object {
 	anyObject := content(json, object{"type": "object"})
 	call := record(object{"fn": text, "args": arrayOf(schema("Argument"))}, "fn")
 	paths := object{
-		"/v1/evaluate": operation("Evaluate a batch of calls", nil,
+		"/v1/evaluate": operation("Evaluate a batch of calls", []object{queryParam("dates", datesHelp, false), queryParam("typed", typedHelp, false)},
 			content(json, record(object{"calls": arrayOf(call), "ranges": arrayOf(schema("Grid"))}, "calls")),
 			content(json, record(object{"results": arrayOf(schema("Grid"))}, "results"))),
 		"/v1/functions":    operation("The catalogue of functions", nil, nil, anyObject),

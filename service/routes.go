@@ -100,9 +100,32 @@ func (s *server) evaluate(c echo.Context) error {
 	if err != nil {
 		return err
 	}
+	in1904, err := dates1904(c.QueryParam("dates"))
+	if err != nil {
+		return err
+	}
+	if in1904 {
+		wire.In1904(calls)
+	}
 	results := s.scheduler.run(ctx, calls)
 	c.Response().Header().Set(echo.HeaderContentType, echo.MIMEApplicationJSON)
+	if c.QueryParams().Has("typed") {
+		return wire.EncodeTyped(c.Response(), results)
+	}
 	return wire.Encode(c.Response(), results)
+}
+
+const (
+	datesHelp = "1900, the default, or 1904: the year from which serial numbers count"
+	typedHelp = `if present, a date in a result is {"date":serial}, and an error may have "problem"`
+)
+
+// dates1904 reads the parameter dates.
+func dates1904(system string) (bool, error) {
+	if system != "" && system != "1900" && system != "1904" {
+		return false, fmt.Errorf("dates is %s, but must be 1900 or 1904", cell.Text(system).Quoted())
+	}
+	return system == "1904", nil
 }
 
 // plainCall answers GET /v1/fn/NAME?argument=value with CSV. A result that is one

@@ -32,6 +32,8 @@ type Call struct {
 	Key  Key
 	// Err is a fault in this call alone, such as a ragged grid. The rest of the batch goes on.
 	Err error
+	// Date1904 is set by [In1904].
+	Date1904 bool
 }
 
 // argument is a grid, or a reference to one, with the text that it came from.

@@ -15,7 +15,9 @@ const flushAt = 256 << 10
 var buffers = sync.Pool{New: func() any { return new([flushAt + 4096]byte) }}
 
 // Encode writes {"results":[grid,…]}.
-func Encode(w io.Writer, results []cell.Grid) error {
+func Encode(w io.Writer, results []cell.Grid) error { return encode(w, results, false) }
+
+func encode(w io.Writer, results []cell.Grid, typed bool) error {
 	space := buffers.Get().(*[flushAt + 4096]byte)
 	defer buffers.Put(space)
 	b := append(space[:0], `{"results":[`...)
@@ -32,7 +34,12 @@ func Encode(w io.Writer, results []cell.Grid) error {
 				b = append(b, ',')
 			}
 			col++
-			if b = AppendCell(b, v); len(b) >= flushAt {
+			if typed {
+				b = appendTyped(b, v)
+			} else {
+				b = AppendCell(b, v)
+			}
+			if len(b) >= flushAt {
 				if _, err := w.Write(b); err != nil {
 					return err
 				}
