@@ -64,15 +64,14 @@ func (p *Problem) Gain(spot float64) float64 {
 	return -p.Strike * l.holding(x)
 }
 
-// Exercise reports whether Gain is positive at this spot, given what Boundary returned.
-// It solves nothing for a spot on the strike's side of the boundary.
-func (p *Problem) Exercise(spot, boundary float64) bool {
+// MayGain reports whether Gain can be positive at this spot, given what Boundary returned.
+func (p *Problem) MayGain(spot, boundary float64) bool {
 	paid := 0.0
 	for _, d := range p.Drops {
 		paid += d.Amount
 	}
 	beyond := boundary > 0 && p.Type.Sign()*(spot-boundary) >= 0
-	return (beyond || spot <= paid) && p.Gain(spot) > 0
+	return beyond || spot <= paid
 }
 
 // Boundary returns the spot nearest the strike at which exercise tonight pays as much as

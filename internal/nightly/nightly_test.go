@@ -128,8 +128,7 @@ func TestAgainstAPlainSolver(t *testing.T) {
 	t.Logf("the worst error is %.2f of its allowance; %d had a boundary", worst, regions)
 }
 
-// Exercise skips work on the word of Boundary, so it must still agree with Gain at every spot.
-func TestExerciseIsAPositiveGain(t *testing.T) {
+func TestNoGainLiesShortOfTheBoundary(t *testing.T) {
 	dice, exercised := NewDice(2), 0
 	for range Tries(10 * *contracts) {
 		p := random(dice)
@@ -143,7 +142,7 @@ func TestExerciseIsAPositiveGain(t *testing.T) {
 			if gain > 0 {
 				exercised++
 			}
-			if math.IsNaN(gain) || p.Exercise(spot, boundary) != (gain > 0) && math.Abs(gain) > 1e-5 {
+			if math.IsNaN(gain) || gain > 1e-5 && !p.MayGain(spot, boundary) {
 				t.Fatalf("%d nights, %v %v %v %v %v: the boundary is %v, but the gain at %v is %v", p.nights(), p.Type, p.Rate, p.Yield, p.Variance, p.Drops, boundary, spot, gain)
 			}
 		}
