@@ -77,7 +77,7 @@ func TestSlipsGetAMessage(t *testing.T) {
 	} {
 		refuses(t, run(t, "AMERCALL", c.args...).Cells[0], c.want)
 	}
-	refuses(t, run(t, "AMERGREEKS", "p", 100, 100, 1, 0, 0, 0.2, nil, nil, "price,vanna").Cells[0], `"vanna"`, "exdateboundary")
+	refuses(t, run(t, "AMERGREEKS", "p", 100, 100, 1, 0, 0, 0.2, nil, nil, "price,zomma").Cells[0], `"zomma"`, "exdateboundary")
 	refuses(t, run(t, "EXBOUNDARY", "call", 100, 1, 0.05, 0, 0.2).Cells[0], "#N/A", "not optimal at any spot")
 	refuses(t, run(t, "TERMPRICE", "p", 100, 100, 1, [][]any{{0.5, 0, 0, 0.4}, {1, 0, 0, 0.2}}).Cells[0], "total variance", "falls")
 }

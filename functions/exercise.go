@@ -1,6 +1,7 @@
 package functions
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 	"snell/functions/outputs"
 	"snell/functions/read"
 	"snell/functions/vanilla"
+	"snell/internal/marks"
 )
 
 // MaxPoints bounds the rows of an exercise region's table.
@@ -22,18 +24,14 @@ var exercise = []*Function{
 	{
 		Name:    "EXBOUNDARY",
 		Summary: "Today's critical spot: exercise a call at or above it, a put at or below it.",
-		Details: "For a call on the last day before an ex-date (the next weekday with asof, within 1/365 without), it is the " +
-			"critical spot just before the drop. Where negative rates give the region two edges, it is the one nearer the " +
-			"strike. At expiry it is the strike. Where exercise today is never optimal the cell is #N/A and says why.",
-		Params:  []*Param{typeParam, strikeParam, expiryParam, rateParam, yieldParam, volParam, dividendsParam, asofParam},
+		Details: "With a calendar and asof, it answers the question that a holder faces: exercise tonight, or hold until the next " +
+			"close? That is one decision each trading day, with interest between settlement dates. Without a calendar, exercise is " +
+			"possible at any moment; for a call on the last day before an ex-date (the next weekday with asof, within 1/365 without), " +
+			"it is where exercising now pays as much as holding through the drop. Where the region has several edges, it is the one " +
+			"nearest the strike. At expiry it is the strike. Where exercise today is never optimal the cell is #N/A and says why.",
+		Params:  []*Param{typeParam, strikeParam, expiryParam, rateParam, yieldParam, volParam, dividendsParam, asofParam, calendarParam},
 		Example: Example{[]any{"put", 100, 1, 0.05, 0, 0.2}, "80.88"},
-		eval: each(quick, func(in *inputs) (float64, error) {
-			region, err := in.RegionToday(in.clock.Eve())
-			if err == nil && region.Empty() {
-				err = option.NoValue(outputs.WhyHold(&in.Option, in.clock))
-			}
-			return region.Edge(in.Type), err
-		}),
+		eval:    criticalSpot,
 	},
 	{
 		Name:    "EXREGION",
@@ -72,6 +70,42 @@ var exercise = []*Function{
 			})
 		},
 	},
+}
+
+// holder returns who decides on exercise by the call's calendar, or nil if it has none.
+func (c *call) holder() (*marks.Holder, error) {
+	days, err := read.Calendar("calendar", c.arg(calendarParam))
+	return marks.HolderOn(days), err
+}
+
+var errUndated = errors.New("calendar counts trading days, so it needs asof, such as TODAY(), and expiry as a date")
+
+// mark returns the contract at its own vol, for a holder who may be nil.
+func (in *inputs) mark(holder *marks.Holder) (marks.Mark, error) {
+	m := marks.Alone(&in.Option)
+	m.Holder, m.Now = holder, in.clock.AsOf
+	if holder != nil && m.Now == 0 {
+		return m, errUndated
+	}
+	return m, nil
+}
+
+func criticalSpot(c *call) (cell.Grid, error) {
+	holder, err := c.holder()
+	if err != nil {
+		return cell.Grid{}, err
+	}
+	return each(quick, func(in *inputs) (float64, error) {
+		m, err := in.mark(holder)
+		if err != nil {
+			return 0, err
+		}
+		advice, err := m.Advise(in.clock.Eve(), false)
+		if err == nil && advice.Boundary == 0 {
+			err = option.NoValue(outputs.WhyNoBoundary(&m, advice))
+		}
+		return advice.Boundary, err
+	})(c)
 }
 
 func regionTable(moments []vanilla.Moment, clock read.Clock) (table cell.Grid) {

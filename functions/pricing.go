@@ -62,8 +62,11 @@ var pricing = []*Function{
 		Details: "Theta is per calendar day; vega, rho and yieldrho are per percentage point. The other outputs are: " +
 			"european (the price without early exercise), earlypremium (price less european), timevalue (price less the " +
 			"exercise value), boundary (as EXBOUNDARY), exercise (TRUE if the spot is in today's exercise region), " +
-			"nextexdate, and exdateboundary (the critical spot just before that date).",
-		Params:  market(typed, dividendsParam, asofParam, outputsParam),
+			"exercisegain (what exercising gains a share over holding; negative for a loss), nextexdate, exdateboundary (the critical " +
+			"spot just before that date), forward, vanna and volga (delta's and vega's change per point of vol), and charm (delta's per day). " +
+			"With a calendar and asof, boundary, exercise and exercisegain say whether to exercise tonight or hold until the next close; " +
+			"prices and Greeks stay as they are.",
+		Params:  market(typed, dividendsParam, asofParam, outputsParam, calendarParam),
 		Example: Example{[]any{"put", 100, 100, 1, 0.05, 0, 0.2, nil, nil, "price,delta,boundary,exercise"}, "6.0904, -0.4111, 80.88, FALSE"},
 		eval:    greeks(option.American),
 	},
@@ -99,9 +102,17 @@ func greeks(style option.Style) func(*call) (cell.Grid, error) {
 		if err != nil {
 			return cell.Grid{}, err
 		}
+		holder, err := c.holder()
+		if err != nil {
+			return cell.Grid{}, err
+		}
 		return c.rows(len(list), quick, func(in *inputs, out []cell.Value) error {
 			in.Style = style
-			return list.Fill(out, &in.Option, in.clock)
+			mark, err := in.mark(holder)
+			if err != nil {
+				return err
+			}
+			return list.FillMark(out, &mark)
 		})
 	}
 }

@@ -1,5 +1,6 @@
 // Package outputs names the figures that can be asked of one contract, and computes
-// them in desk units. AMERGREEKS, EUROGREEKS and filled chains all use it.
+// them in desk units. AMERGREEKS, EUROGREEKS, AMERCHAIN and filled chains all use it.
+// It belongs to the arguments layer; the figures come from package marks.
 package outputs
 
 import (
@@ -7,11 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"snell/functions/calendar"
 	"snell/functions/cell"
-	"snell/functions/option"
 	"snell/functions/read"
-	"snell/functions/vanilla"
 )
 
 // Output is one figure.
@@ -33,10 +31,20 @@ const (
 	Exercise       // whether to exercise today
 	NextExDate     // in the option's life
 	ExDateBoundary // the critical spot just before it
+	ExerciseGain   // money a share gained by exercising tonight
+	FairVol        // the market's vol for the contract
+	Fair           // the price at that vol
+	BidIV
+	AskIV
+	Forward
+	Vanna // delta per percentage point of vol
+	Volga // vega per percentage point of vol
+	Charm // delta per calendar day
 )
 
 var names = []string{"price", "delta", "gamma", "theta", "vega", "rho", "yieldrho", "european",
-	"earlypremium", "timevalue", "boundary", "exercise", "nextexdate", "exdateboundary"}
+	"earlypremium", "timevalue", "boundary", "exercise", "nextexdate", "exdateboundary",
+	"exercisegain", "fairvol", "fair", "bidiv", "askiv", "forward", "vanna", "volga", "charm"}
 
 func (o Output) String() string { return names[o] }
 
@@ -81,104 +89,4 @@ func Parse(cells ...cell.Value) (List, error) {
 		return Greeks, nil
 	}
 	return list, nil
-}
-
-// set is a List as bits.
-type set uint16
-
-func (s set) has(outputs ...Output) bool {
-	return slices.ContainsFunc(outputs, func(o Output) bool { return s&(1<<o) != 0 })
-}
-
-// facts is what the outputs are made from, each computed only if one needs it.
-type facts struct {
-	option.Greeks
-	european float64
-	region   option.Region
-}
-
-func gather(o *vanilla.Option, clock read.Clock, wanted set) (f facts, err error) {
-	var bumps option.Bumps
-	for i, output := range [...]Output{Vega, Rho, YieldRho} {
-		if wanted.has(output) {
-			bumps |= option.BumpVol << i
-		}
-	}
-	if bumps != 0 || wanted.has(Delta, Gamma, Theta) {
-		f.Greeks, err = o.Greeks(bumps)
-	} else if wanted.has(Price, EarlyPremium, TimeValue) {
-		f.Price, err = o.Price()
-	}
-	if err == nil && wanted.has(European, EarlyPremium) {
-		held := *o
-		held.Style = option.European
-		f.european, err = held.Price()
-	}
-	if err == nil && wanted.has(Boundary, Exercise) {
-		f.region, err = o.RegionToday(clock.Eve())
-	}
-	return f, err
-}
-
-// Fill sets out[i] to output l[i] of the option. One that does not exist, such as the
-// boundary of a call that is never exercised, is #N/A with the reason.
-func (l List) Fill(out []cell.Value, o *vanilla.Option, clock read.Clock) error {
-	var wanted set
-	for _, output := range l {
-		wanted |= 1 << output
-	}
-	f, err := gather(o, clock, wanted)
-	if err != nil {
-		return err
-	}
-	numbers := [...]float64{
-		Price: f.Price, Delta: f.Delta, Gamma: f.Gamma, Theta: f.Theta / calendar.DaysPerYear,
-		Vega: f.Vega / 100, Rho: f.Rho / 100, YieldRho: f.YieldRho / 100,
-		European: f.european, EarlyPremium: f.Price - f.european, TimeValue: f.Price - o.Payoff(o.Spot),
-	}
-	for i, output := range l {
-		switch {
-		case int(output) < len(numbers):
-			out[i] = cell.Number(numbers[output])
-		case output == Exercise:
-			out[i] = cell.Bool(f.region.Contains(o.Spot) && o.Payoff(o.Spot) > 0)
-		case output == Boundary && f.region.Empty():
-			out[i] = cell.Error(cell.NoValue, WhyHold(o, clock))
-		case output == Boundary:
-			out[i] = cell.Number(f.region.Edge(o.Type))
-		case len(o.Dividends) == 0:
-			out[i] = noExDate
-		case output == NextExDate:
-			out[i] = clock.Show(o.Dividends[0].Time)
-		default:
-			out[i] = notBeforeDrop
-			if region := o.RegionBeforeDrop(0); !region.Empty() {
-				out[i] = cell.Number(region.Edge(o.Type))
-			}
-		}
-	}
-	return nil
-}
-
-var (
-	noExDate      = cell.Error(cell.NoValue, "no ex-date falls in the option's life")
-	notBeforeDrop = cell.Error(cell.NoValue, "exercise just before the next ex-date is not optimal at any spot")
-)
-
-// WhyHold says why an option has no critical spot today.
-func WhyHold(o *vanilla.Option, clock read.Clock) string {
-	const never = "exercise today is not optimal at any spot: "
-	switch {
-	case o.Style == option.European:
-		return "a European option cannot be exercised before expiry"
-	case len(o.Dividends) > 0 && o.Type == option.Call && o.Dividends[0].Time <= clock.Eve():
-		return never + "the dividend is worth less than the interest on the strike"
-	case len(o.Dividends) > 0:
-		return never + "it pays to wait for the next ex-date, " + clock.Describe(o.Dividends[0].Time)
-	case max(o.Rate, o.Yield) < 0 && o.Type.Sign()*(o.Yield-o.Rate) > 0:
-		return never + "at these negative rates the exercise region opens only nearer to expiry; see EXREGION"
-	case o.Type == option.Call:
-		return never + "the stock yields nothing that a call's holder would gain by it"
-	}
-	return never + "the strike earns no interest that a put's holder would gain by it"
 }

@@ -135,3 +135,9 @@ func drops(dividends []option.Dividend, now calendar.Date, days []calendar.Date)
 	}
 	return list, before
 }
+
+// EarnsNothing reports whether exercising tonight settles no sooner than at the next close, as before a bank holiday.
+func (h *Holder) EarnsNothing(now calendar.Date) bool {
+	tonight := h.calendar.Next(now - 1)
+	return h.calendar.Settlement(tonight) == h.calendar.Settlement(h.calendar.Next(tonight))
+}

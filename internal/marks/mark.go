@@ -1,0 +1,100 @@
+// Package marks values contracts in the market that they share: each one's own implied vol, the
+// vol at which its Greeks are taken, and the advice on exercising it tonight. It belongs to the
+// market layer. Forwards and fair vols come from package market, and the once-a-day rule from
+// package nightly; docs/exercise.md gives that rule and its record.
+package marks
+
+import (
+	"math"
+
+	"snell/functions/calendar"
+	"snell/functions/option"
+	"snell/functions/vanilla"
+)
+
+// Mark is an option with all that its figures depend on.
+type Mark struct {
+	// Option has the vol at which the price and Greeks are taken.
+	vanilla.Option
+	// FairVol is the market's vol for the contract, and AdviceVol the one at which exercise is decided.
+	FairVol, AdviceVol float64
+	// Bid and Ask are NaN where there are none.
+	Bid, Ask float64
+	// Future says that the spot is a futures price, so that the yield moves with the rate.
+	Future bool
+	// Holder decides at the moment Now. If it is nil, the option may be exercised at any time.
+	Holder *Holder
+	Now    calendar.Date
+}
+
+// Alone returns the mark of an option at its own vol, with no market around it.
+func Alone(o *vanilla.Option) Mark {
+	return Mark{Option: *o, FairVol: o.Vol, AdviceVol: o.Vol, Bid: math.NaN(), Ask: math.NaN()}
+}
+
+// At returns the option at a vol.
+func (m *Mark) At(vol float64) vanilla.Option {
+	o := m.Option
+	o.Vol = vol
+	return o
+}
+
+// Forward returns the forward price for the expiry: S·e^((r−q)T) − Σ D·e^((r−q)(T−t)), or 0 if that is less.
+func (m *Mark) Forward() float64 {
+	left := m.Spot
+	for _, d := range m.Dividends {
+		left -= d.Amount * math.Exp((m.Yield-m.Rate)*d.Time)
+	}
+	return max(left, 0) * math.Exp((m.Rate-m.Yield)*m.Expiry)
+}
+
+// Advise decides whether to exercise an American option. Without a Holder that is by the continuous
+// model, in which an ex-date within eve years makes today the last chance before it.
+func (m *Mark) Advise(eve float64, wantGain bool) (Advice, error) {
+	o := m.At(m.AdviceVol)
+	if m.Holder != nil {
+		return m.Holder.Advise(&o, m.Now, wantGain), nil
+	}
+	region, err := o.RegionToday(eve)
+	a := Advice{Boundary: region.Edge(o.Type), Eve: len(o.Dividends) > 0 && o.Dividends[0].Time <= eve}
+	a.Exercise = o.Spot > 0 && region.Contains(o.Spot) && o.Payoff(o.Spot) > 0
+	if err == nil && wantGain {
+		var held float64
+		held, err = o.Price()
+		a.Gain = min(o.Type.Sign()*(o.Spot-o.Strike)-held, 0)
+	}
+	return a, err
+}
+
+// VannaVolga returns the changes of delta and of vega with the vol, by central differences.
+// The step of 1% of the vol leaves a relative error near 1e-4, and stays clear of the engines' own.
+func (m *Mark) VannaVolga() (vanna, volga float64, err error) {
+	step := m.Vol / 100
+	for _, side := range [...]float64{-1, 1} {
+		o := m.At(m.Vol + side*step)
+		g, err := o.Greeks(option.BumpVol)
+		if err != nil {
+			return 0, 0, err
+		}
+		vanna, volga = vanna+side*g.Delta/(2*step), volga+side*g.Vega/(2*step)
+	}
+	return vanna, volga, nil
+}
+
+// Charm returns the change of delta as time passes, a year, by a central difference over
+// 1% of the time to the next ex-date or expiry. At expiry it is 0.
+func (m *Mark) Charm() (charm float64, err error) {
+	step := m.Expiry / 100
+	if len(m.Dividends) > 0 {
+		step = m.Dividends[0].Time / 100
+	}
+	for _, side := range [...]float64{-1, 1} {
+		o := m.Later(side * step)
+		g, err := o.Greeks(0)
+		if err != nil || step == 0 {
+			return 0, err
+		}
+		charm += side * g.Delta / (2 * step)
+	}
+	return charm, nil
+}
