@@ -52,44 +52,60 @@ func merge(points []Point, gap float64) (merged []Point) {
 
 // NewSpline fits at least one point. With lambda 0 it is chosen by GCV. Points closer than
 // a thousandth of the range count as one, which bounds both the work and the rounding.
-func NewSpline(points []Point, lambda float64) *Spline {
+func NewSpline(points []Point, lambda float64) *Spline { return newSpline(points, lambda, 30, true) }
+
+// NewQuickSpline is NewSpline at a fifth of the work, with lambda the best of a dozen values by GCV.
+// The degrees of freedom go as its fourth root, so they are within about a third of the best.
+func NewQuickSpline(points []Point) *Spline { return newSpline(points, 0, 11, false) }
+
+func newSpline(points []Point, lambda float64, steps int, refine bool) *Spline {
 	points = merge(points, 1e-3)
 	n := len(points)
 	span := points[n-1].X - points[0].X
+	s := &Spline{x: make([]float64, n), f: make([]float64, n), bend: make([]float64, n)}
+	rows := make([]row, n+3)
 	if lambda > 0 || n < 4 {
-		return reinsch(points, cmp.Or(lambda, 1e6*span*span*span))
+		s.reinsch(points, cmp.Or(lambda, 1e6*span*span*span), rows)
+		return s
 	}
 	// From nearly through the points to nearly straight; GCV may have several minima.
 	unit, gap := span*span*span, 1/float64(n)
 	low, high := math.Log(unit*gap*gap*gap/100), math.Log(unit*float64(n))
-	const steps = 30
-	score := func(logLambda float64) float64 { return -reinsch(points, math.Exp(logLambda)).GCV }
-	step, best, bestScore := (high-low)/steps, high, math.Inf(-1)
+	score := func(logLambda float64) float64 {
+		s.reinsch(points, math.Exp(logLambda), rows)
+		return -s.GCV
+	}
+	step, best, bestScore := (high-low)/float64(steps), high, math.Inf(-1)
 	for i := range steps + 1 {
-		if x := high - float64(i)*step; score(x) > bestScore {
-			best, bestScore = x, score(x)
+		x := high - float64(i)*step
+		if y := score(x); y > bestScore {
+			best, bestScore = x, y
 		}
 	}
-	return reinsch(points, math.Exp(root.Summit(score, max(best-step, low), min(best+step, high), 1e-6)))
+	if refine {
+		best = root.Summit(score, max(best-step, low), min(best+step, high), 1e-6)
+	}
+	s.reinsch(points, math.Exp(best), rows)
+	return s
+}
+
+// row is the work of reinsch for one inner point. There are two rows of zeros at either end.
+type row struct {
+	q         [3]float64 // column j of Q
+	penalty   [3]float64 // QᵀW⁻¹Q, on and right of the diagonal
+	d, l1, l2 float64    // LDLᵀ
+	gamma     float64
+	inverse   [3]float64
 }
 
 // reinsch solves (R + λQᵀW⁻¹Q)γ = Qᵀy for the second derivatives γ, a band of width five,
 // and gets the trace from the same band of the inverse. It takes time linear in the points.
-func reinsch(p []Point, lambda float64) *Spline {
+func (s *Spline) reinsch(p []Point, lambda float64, rows []row) {
 	n := len(p)
-	s := &Spline{Lambda: lambda, DF: float64(n), x: make([]float64, n), f: make([]float64, n), bend: make([]float64, n)}
+	s.Lambda, s.DF, s.GCV = lambda, float64(n), 0
 	for i := range p {
 		s.x[i], s.f[i] = p[i].X, p[i].Y
 	}
-	// Row j is for the inner point j, with two rows of zeros at either end.
-	type row struct {
-		q         [3]float64 // column j of Q
-		penalty   [3]float64 // QᵀW⁻¹Q, on and right of the diagonal
-		d, l1, l2 float64    // LDLᵀ
-		gamma     float64
-		inverse   [3]float64
-	}
-	rows := make([]row, n+3)
 	at := func(j int) *row { return &rows[j+1] }
 	for j := 1; j < n-1; j++ {
 		before, after := 1/(p[j].X-p[j-1].X), 1/(p[j+1].X-p[j].X)
@@ -124,7 +140,6 @@ func reinsch(p []Point, lambda float64) *Spline {
 	if n > 2 {
 		s.GCV /= (float64(n) - s.DF) * (float64(n) - s.DF)
 	}
-	return s
 }
 
 // Span returns the first and last of the spline's points.
