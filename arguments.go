@@ -109,6 +109,8 @@ func argument(ctx context.Context, word string) (cell.Grid, error) {
 	switch {
 	case word == leftOut:
 		return cell.Grid{}, nil
+	case !isFile && isLargePercent(word):
+		return cell.Single(cell.Text(word)), nil
 	case !isFile:
 		return cell.ParseLiteral(word)
 	}
@@ -125,4 +127,10 @@ func argument(ctx context.Context, word string) (cell.Grid, error) {
 		return cell.Grid{}, err
 	}
 	return workbook.ReadRange(ctx, data, place)
+}
+
+// isLargePercent reports whether a word is 100% or more. It stays text, as a borrow cost must be.
+func isLargePercent(word string) bool {
+	x, ok := cell.ParseNumber(word)
+	return ok && strings.HasSuffix(word, "%") && (x >= 1 || x <= -1)
 }

@@ -19,6 +19,7 @@ import (
 
 // fieldCases lists what TestFieldCases runs of testdata/field/cases.tsv: a group, or group/name.
 var fieldCases = []string{
+	"advice/dividend-in-two-days",
 	"clock/holiday-before-ex-date",
 	"reading/two-call-blocks",
 }

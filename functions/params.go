@@ -48,7 +48,7 @@ var (
 	rateParam = &Param{Name: "rate", Help: "Interest rate, continuously compounded: 0.05 for 5%",
 		rule: read.Rate, set: func(in *inputs, x float64) { in.Rate = x }}
 	yieldParam = &Param{Name: "yield", Help: "Continuous dividend yield; the rate for a future, the foreign rate for a currency",
-		rule: read.Rate, set: func(in *inputs, x float64) { in.Yield = x }}
+		rule: read.Yield, set: func(in *inputs, x float64) { in.Yield = x }}
 	volParam = &Param{Name: "vol", Help: "Annual volatility: 0.2 for 20%", neverZero: true,
 		rule: read.Vol, set: func(in *inputs, x float64) { in.Vol = x }}
 	asofParam = &Param{Name: "asof", Help: "Valuation date, such as TODAY(); with it, every time in the call is a date", Optional: true,

@@ -13,8 +13,6 @@ import (
 	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/lsm"
-	"snell/functions/option"
-	"snell/functions/parallel"
 	"snell/functions/payoff"
 	"snell/functions/quotes"
 	"snell/functions/read"
@@ -24,7 +22,6 @@ import (
 var (
 	modelParam    = &Param{Name: "model", Help: `Text such as "v0=0.04; kappa=2", two columns, or SVFIT's report. The names are ` + read.ModelNames}
 	svFitOptions  = optionsParam("The names are rate, if the quotes have none, and mindays (7 if left out) and maxdays, the expiries to use")
-	quotedRate    = state(rateParam, "Interest rate, continuously compounded; the quotes' own if left out")
 	exampleHeston = "v0=0.0625; kappa=5; theta=0.16; volofvol=0.9; rho=0.1"
 )
 
@@ -63,15 +60,7 @@ var stochastic = []*Function{
 		Example: Example{[]any{exampleQuotes}, "model, heston; v0, 0.0"},
 		eval:    hestonReport,
 	},
-	{
-		Name:    "IMPLIEDYIELD",
-		Summary: "For each expiry, the forward and the yield at which American calls and puts have the same implied vol.",
-		Details: "The columns are expiry, years, forward, yield, vol (at the money) and pairs (the strikes used), for the quotes' latest date. " +
-			"The yield holds dividends and the cost of borrowing the stock; with dividends given, it is what remains.",
-		Params: []*Param{quotesParam, quotedRate, dividendsParam, asofParam}, Slow: true,
-		Example: Example{[]any{exampleQuotes}, "expiry, years, forward, yield, vol, pairs; 0.25, 0.25, 101.0, -0.001, 0.20, 1"},
-		eval:    impliedYields,
-	},
+	impliedYieldFunction,
 }
 
 // underModel returns the evaluator of a function of a contract and its own copy of the model.
@@ -171,39 +160,4 @@ func hestonReport(c *call) (cell.Grid, error) {
 	r.add("feller", 2*fit.Kappa*fit.Theta >= fit.VolOfVol*fit.VolOfVol)
 	r.add("starts agreeing", fmt.Sprintf("%d of %d", fit.Agreeing, fit.Starts))
 	return r.Grid, nil
-}
-
-func impliedYields(c *call) (cell.Grid, error) {
-	in, err1 := c.one()
-	t, _, err2 := c.table(quotesParam)
-	schedule, err3 := read.Dividends(c.arg(dividendsParam))
-	if err := cmp.Or(err1, err2, err3); err != nil {
-		return cell.Grid{}, err
-	}
-	expiries, err := latestExpiries(t, stated(in.Rate))
-	if err != nil {
-		return cell.Grid{}, err
-	}
-	dividends := make([][]option.Dividend, len(expiries))
-	for i, group := range expiries {
-		if dividends[i], err = schedule.Within(read.Clock{AsOf: group[0].Date}, group[0].Expiry); err != nil {
-			return cell.Grid{}, err
-		}
-	}
-	header := cell.Texts("expiry", "years", "forward", "yield", "vol", "pairs")
-	table := cell.NewGrid(1+len(expiries), len(header))
-	copy(table.Cells, header)
-	return table, parallel.Each(c.ctx, len(expiries), func(i int) {
-		first := expiries[i][0]
-		f, ok := quotes.ImplyForward(expiries[i], option.American, dividends[i])
-		row := table.Row(1 + i)
-		for col, x := range []float64{cmp.Or(float64(first.Expires), first.Expiry), first.Expiry, f.Price, f.Yield, f.Vol, float64(f.Pairs)} {
-			if row[col] = cell.Number(x); !ok && 2 <= col && col <= 4 {
-				row[col] = cell.Error(cell.NoValue, "no strike of this expiry has both a call and a put with an implied vol")
-			}
-		}
-		if first.Expires != 0 {
-			row[0] = cell.Date(float64(first.Expires))
-		}
-	})
 }

@@ -5,13 +5,10 @@ import (
 	"errors"
 	"math"
 
-	"snell/functions/calendar"
 	"snell/functions/cell"
-	"snell/functions/columns"
 	"snell/functions/history"
 	"snell/functions/option"
 	"snell/functions/outputs"
-	"snell/functions/quotes"
 	"snell/functions/read"
 )
 
@@ -24,7 +21,6 @@ var (
 	lambdaParam = &Param{Name: "lambda", Help: "Weight of the past; the default is 0.94", Optional: true,
 		rule: read.Within(0.01, 0.9999).Or(0.94), set: setCount}
 	egarchOptions = optionsParam("The one name is start: weighted (the first 75 returns) or sample, for the variance before the first return")
-	atmOptions    = optionsParam("The names are days, the time to expiry (30 if left out), and rate, if the quotes have none")
 	outputParam   = &Param{Name: "output", Help: `"price" or "boundary"`, neverZero: true, rule: read.Word("price", "boundary"), set: setVariety}
 	bandOptions   = optionsParam("The names are level (0.95 if left out), draws and seed")
 
@@ -102,14 +98,7 @@ var volatility = []*Function{
 		Example: Example{[]any{exampleCloses, "price", "put", 100, 100, 1, 0.05, 0}, "5.54"},
 		eval:    band,
 	},
-	{
-		Name:    "ATMVOL",
-		Summary: "The at-the-money implied volatility on each date of a table of quotes.",
-		Details: "The result has the columns date and vol. Calls and puts are averaged, and expiries interpolated in total variance.",
-		Params:  []*Param{quotesParam, atmOptions}, Slow: true,
-		Example: Example{[]any{exampleQuotes}, "date, vol; , 0.20"},
-		eval:    atTheMoney,
-	},
+	atmVolFunction,
 }
 
 // longCloses is a made-up series, just long enough for EGARCH, that is calm and then is not.
@@ -214,51 +203,4 @@ func band(c *call) (cell.Grid, error) {
 		}
 		return nil
 	})
-}
-
-// atRate returns a copy of the quotes of a table at this rate or, if that is NaN, at their own.
-func atRate(t *quotes.Table, rate float64) ([]quotes.Quote, error) {
-	if math.IsNaN(rate) && !t.Has(columns.Rate) {
-		return nil, errors.New("quotes has no rate column, and no rate is given; add one or the other")
-	}
-	if t.Exercises() {
-		return nil, errors.New("quotes has a count column, so it holds exercises, but this function takes prices")
-	}
-	all := quotes.Where(t.Quotes, func(*quotes.Quote) bool { return true })
-	for i := range all {
-		if !math.IsNaN(rate) {
-			all[i].Rate = rate
-		}
-	}
-	return all, t.Need(1, len(all), "quotes")
-}
-
-func atTheMoney(c *call) (table cell.Grid, err error) {
-	t, _, err := c.table(quotesParam)
-	if err != nil {
-		return table, err
-	}
-	// Calls and puts are averaged, so a rate that is left out does little harm.
-	rate := 0.0
-	if t.Has(columns.Rate) {
-		rate = math.NaN()
-	}
-	o := read.NewOptions("options", c.arg(atmOptions))
-	days := o.Get("days", read.Within(1, 3650), 30)
-	all, err := atRate(t, o.Get("rate", read.Rate, rate))
-	if err = cmp.Or(o.Err(), err); err != nil {
-		return table, err
-	}
-	table.Append(cell.Texts("date", "vol")...)
-	for _, day := range quotes.GroupBy(all, quotes.ByDate) {
-		date, vol := cell.Empty, cell.Error(cell.NoValue, "no quote on this date lies within 10% of the spot and has an implied vol")
-		if day[0].Date != 0 {
-			date = cell.Date(float64(day[0].Date.Day()))
-		}
-		if x := quotes.AtTheMoneyVol(day, days/calendar.DaysPerYear); x > 0 {
-			vol = cell.Number(x)
-		}
-		table.Append(date, vol)
-	}
-	return table, c.ctx.Err()
 }

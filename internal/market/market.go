@@ -122,6 +122,9 @@ func Fit(ctx context.Context, in Inputs) (*Market, error) {
 // A year's dividends are seldom more, so a vaguer one says less than its neighbours, or 0, do.
 const vaguest = 0.03
 
+// largestYield is 10,000% a year. Only a wrong spot, minutes before an expiry, implies more.
+const largestYield = 100
+
 func (m *Market) implyYields(ctx context.Context, pairs [][]pair) error {
 	found := make([]agreement, len(pairs))
 	err := parallel.For(ctx, len(pairs), 4, func(from, to int) {
@@ -131,7 +134,7 @@ func (m *Market) implyYields(ctx context.Context, pairs [][]pair) error {
 	})
 	var curve Curve
 	for i, a := range found {
-		if a.pairs > 0 && a.noise < vaguest {
+		if a.pairs > 0 && a.noise < vaguest && math.Abs(a.yield) <= largestYield {
 			curve.Add(m.expiries[i][0].Expiry, a.yield)
 			m.Terms[i].Vol, m.Terms[i].Pairs = a.vol, a.pairs
 		}
