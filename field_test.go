@@ -20,6 +20,8 @@ import (
 // fieldCases lists what TestFieldCases runs of testdata/field/cases.tsv: a group, or group/name.
 var fieldCases = []string{
 	"advice/dividend-in-two-days",
+	"advice/eve-of-ex-date",
+	"advice/two-regions",
 	"clock/holiday-before-ex-date",
 	"reading/two-call-blocks",
 }

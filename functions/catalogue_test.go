@@ -98,11 +98,11 @@ func TestDates(t *testing.T) {
 		return run(t, "AMERGREEKS", "call", 130, 100, "2026-02-20", 0.04, 0, 0.2, [][]any{{"2026-01-19", 2}}, asof, "boundary,exercise,nextexdate,exdateboundary")
 	}
 	friday, thursday := advice("2026-01-16"), advice("2026-01-15")
-	if !friday.Cells[1].True() || thursday.Cells[1].True() || friday.Cells[0] != friday.Cells[3] || numberIn(t, thursday.Cells[2]) != 46041 {
+	if !friday.Cells[1].True() || thursday.Cells[1].True() || numberIn(t, friday.Cells[0]) <= numberIn(t, friday.Cells[3]) || numberIn(t, thursday.Cells[2]) != 46041 {
 		t.Errorf("Friday gives %s and Thursday %s", cell.Literal(friday), cell.Literal(thursday))
 	}
 	refuses(t, thursday.Cells[0], "#N/A", "2026-01-19")
-	Near(t, "seen coming", numberIn(t, thursday.Cells[3]), numberIn(t, friday.Cells[0]), 1e-6)
+	Near(t, "seen coming", numberIn(t, thursday.Cells[3]), numberIn(t, friday.Cells[3]), 1e-6)
 }
 
 func TestSameBitsAloneInARangeAndOnOneCore(t *testing.T) {

@@ -38,7 +38,8 @@ var exercise = []*Function{
 		Summary: "The exercise region through a contract's life, as a table of time, lower and upper.",
 		Details: "Exercise is optimal for spots from lower to upper. An empty upper means no limit; where both are empty, " +
 			"no spot will do. Each ex-date adds a row on it and a row one second before it. The last row is the limit as " +
-			"expiry nears; at expiry itself anything in the money is exercised.",
+			"expiry nears; at expiry itself anything in the money is exercised. With dividends and a negative yield a put's " +
+			"region can have a second part, from 0 up. The table then has a fourth column, orbelow, with the top of that part.",
 		Params:  []*Param{typeParam, strikeParam, expiryParam, rateParam, yieldParam, volParam, dividendsParam, asofParam, pointsParam},
 		Example: Example{[]any{"put", 100, 1, 0.05, 0, 0.2, nil, nil, 2}, "time, lower, upper; 0, 0, 80.88; 1, 0, 100"},
 		eval: func(c *call) (cell.Grid, error) {
@@ -109,7 +110,11 @@ func criticalSpot(c *call) (cell.Grid, error) {
 }
 
 func regionTable(moments []vanilla.Moment, clock read.Clock) (table cell.Grid) {
-	table.Append(cell.Texts("time", "lower", "upper")...)
+	width := 3
+	if slices.ContainsFunc(moments, func(m vanilla.Moment) bool { return !m.Low.Empty() }) {
+		width++
+	}
+	table.Append(cell.Texts("time", "lower", "upper", "orbelow")[:width]...)
 	for _, m := range moments {
 		lower, upper := cell.Number(m.Lower), cell.Number(m.Upper)
 		if m.Empty() {
@@ -118,7 +123,11 @@ func regionTable(moments []vanilla.Moment, clock read.Clock) (table cell.Grid) {
 		if m.Empty() || math.IsInf(m.Upper, 1) {
 			upper = cell.Empty
 		}
-		table.Append(clock.Show(m.Time), lower, upper)
+		row := []cell.Value{clock.Show(m.Time), lower, upper, cell.Empty}
+		if !m.Low.Empty() {
+			row[3] = cell.Number(m.Low.Upper)
+		}
+		table.Append(row[:width]...)
 	}
 	return table
 }

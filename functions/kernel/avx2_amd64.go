@@ -10,3 +10,12 @@ func premiumAVX2(p *Put, blocks []Block, depths *Row, k *constants) float64
 
 //go:noescape
 func premiumPartsAVX2(p *Put, blocks []Block, depths *Row, k *constants, parts []Parts) float64
+
+//go:noescape
+func bellsAVX2(bells []Bell, x float64, scale float64, k *constants) (sum float64, first float64, second float64)
+
+//go:noescape
+func stepsAVX2(steps []Step, x float64, spot float64, k *constants) float64
+
+//go:noescape
+func stepSlopesAVX2(steps []Step, x float64, spot float64, sign float64, k *constants) (value float64, slope float64, curve float64)

@@ -21,6 +21,7 @@ const (
 	millsReach = 40
 	// lowestLog2 keeps 2ᵏ, and its products with weights, normal numbers.
 	lowestLog2 = -900
+	lowestLog  = lowestLog2 * math.Ln2
 	// roundingShift, added to a small number, leaves the nearest integer plus
 	// the exponent bias in the low bits.
 	roundingShift = 3<<51 + 1023

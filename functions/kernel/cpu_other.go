@@ -11,3 +11,11 @@ func seriesAVX2(*Row, []Term, *Basis) { panic("kernel: no AVX2") }
 func premiumAVX2(*Put, []Block, *Row, *constants) float64 { panic("kernel: no AVX2") }
 
 func premiumPartsAVX2(*Put, []Block, *Row, *constants, []Parts) float64 { panic("kernel: no AVX2") }
+
+func bellsAVX2([]Bell, float64, float64, *constants) (_, _, _ float64) { panic("kernel: no AVX2") }
+
+func stepsAVX2([]Step, float64, float64, *constants) float64 { panic("kernel: no AVX2") }
+
+func stepSlopesAVX2([]Step, float64, float64, float64, *constants) (_, _, _ float64) {
+	panic("kernel: no AVX2")
+}

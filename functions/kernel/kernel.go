@@ -1,7 +1,8 @@
 // Package kernel holds the inner loops of a price: summing a tile of the
-// boundary table, and integrating the early-exercise premium. Each exists in
-// portable Go and in AVX2+FMA assembly, which is chosen at run time. The two
-// agree to rounding, about 1e-15, not bit for bit.
+// boundary table, integrating the early-exercise premium, and the sums of Gaussians
+// and of normal tails that carry a value from one ex-date to the one before. It is in
+// the numerics layer. Each loop exists in portable Go and in AVX2+FMA assembly, which
+// is chosen at run time. The two agree to about 1e-12, not bit for bit.
 package kernel
 
 //go:generate go run ./gen -out avx2_amd64.s -stubs avx2_amd64.go -pkg kernel

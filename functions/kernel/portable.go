@@ -60,22 +60,25 @@ func premiumPortable(p *Put, blocks []Block, depths *Row, parts []Parts) float64
 
 // discountedTail returns e^(−decay)·N(−d) and e^(−decay)·φ(d).
 func discountedTail(d, decay float64) (tail, density float64) {
+	bell := exp2(-math.Log2E * (decay + d*d/2))
+	tail = bell * mills(d)
+	if math.Signbit(d) {
+		tail = exp2(-math.Log2E*decay) - tail
+	}
+	return tail, normal.PeakDensity * bell
+}
+
+// mills returns N(−|d|)·exp(d²/2).
+func mills(d float64) float64 {
 	k := &approximations
 	t := 1 / (math.Abs(d) + millsShift)
 	x := k.MillsGain[0]*t - k.MillsBias[0]
 	x2 := x * x
 	x4 := x2 * x2
 	q := &k.Mills
-	mills := q[0][0] + q[1][0]*x + x2*(q[2][0]+q[3][0]*x) +
+	return t * (q[0][0] + q[1][0]*x + x2*(q[2][0]+q[3][0]*x) +
 		x4*(q[4][0]+q[5][0]*x+x2*(q[6][0]+q[7][0]*x)+
-			x4*(q[8][0]+q[9][0]*x+x2*(q[10][0]+q[11][0]*x)+x4*q[12][0]))
-
-	bell := exp2(-math.Log2E * (decay + d*d/2))
-	tail = bell * t * mills
-	if math.Signbit(d) {
-		tail = exp2(-math.Log2E*decay) - tail
-	}
-	return tail, normal.PeakDensity * bell
+			x4*(q[8][0]+q[9][0]*x+x2*(q[10][0]+q[11][0]*x)+x4*q[12][0])))
 }
 
 func exp2(x float64) float64 {

@@ -26,6 +26,8 @@ type Problem struct {
 	Periods   []Period          // in order; the last reaches expiry
 	Dividends []option.Dividend // in order, in (0, Expiry], positive
 	Dates     []float64         // of Bermudan exercise, in (0, Expiry]
+	// Lockout is 0, or the time of a dividend: American exercise is then barred until it has been paid.
+	Lockout float64
 }
 
 // segment is a stretch of the life with no event inside it.
@@ -89,7 +91,7 @@ func (p *Problem) carry(s Period) (earned, lost float64) {
 // pays reports whether exercise can be optimal inside a period, away from ex-dates.
 func (p *Problem) pays(s Period) bool {
 	earned, lost := p.carry(s)
-	return p.Style == option.American && (earned > 0 || lost < earned)
+	return p.Style == option.American && s.End > p.Lockout && (earned > 0 || lost < earned)
 }
 
 // twoSided reports whether the exercise region may stop short of the far end of the mesh.

@@ -21,62 +21,100 @@ type edge struct {
 	low, high float64 // spots that surely lie either side of it
 }
 
-// Region returns the spots at which an American holder exercises today.
+// Region returns the spots at which an American holder exercises today. Of two parts,
+// it is the one nearer the strike.
 func Region(p *Problem, effort Effort) option.Region {
 	if !p.pays(p.Periods[0]) {
 		return option.Region{}
 	}
-	near := zoom(p, effort, func(s *solver) edge { return s.edge(true) })
+	edgeOfLast := func(near bool) func(*solver) edge {
+		return func(s *solver) edge { return s.edge(s.runNear(float64(s.line.N)), near) }
+	}
+	spots := p.allSpots()
+	if p.twoSided() {
+		// A window may be too narrow for a mesh of all spots, so look first where windows open.
+		likely := edge{low: p.Strike / 2, high: p.Strike}
+		if p.Type == option.Call {
+			likely = edge{low: p.Strike, high: 2 * p.Strike}
+		}
+		if look(newPlan(p, likely.low, likely.high, Standard), true, edgeOfLast(true)).found {
+			spots = likely
+		}
+	}
+	near := zoom(p, spots, effort, edgeOfLast(true))
 	if !near.found {
 		return option.Region{}
 	}
 	region := option.Beyond(p.Type, near.spot)
 	if p.twoSided() {
-		if far := zoom(p, effort, func(s *solver) edge { return s.edge(false) }); far.found {
+		far := zoom(p, spots, effort, edgeOfLast(false))
+		if !far.found && spots != p.allSpots() {
+			far = zoom(p, p.allSpots(), effort, edgeOfLast(false))
+		}
+		if far.found {
 			region = option.Region{Lower: min(near.spot, far.spot), Upper: max(near.spot, far.spot)}
 		}
 	}
 	return region
 }
 
+// RegionBelow returns the part of a put's region that runs from 0 and ends below a spot.
+func RegionBelow(p *Problem, spot float64, effort Effort) option.Region {
+	top := zoom(p, edge{low: p.Strike * nearestSpot, high: spot}, effort, func(s *solver) edge { return s.edge(s.runNear(0), true) })
+	if !top.found || top.spot >= spot {
+		return option.Region{}
+	}
+	return option.Region{Upper: top.spot}
+}
+
 // RegionBeforeDrop returns the spots at which the holder of an American call
 // exercises just before the spot falls by amount, if p is what is left afterwards.
 func RegionBeforeDrop(p *Problem, amount float64, effort Effort) option.Region {
-	lower := zoom(p, effort, func(s *solver) edge { return s.crossing(amount, true) })
+	lower := zoom(p, p.allSpots(), effort, func(s *solver) edge { return s.crossing(amount, true) })
 	if !lower.found {
 		return option.Region{}
 	}
 	region := option.Beyond(option.Call, max(lower.spot+amount, p.Strike))
 	if p.twoSided() {
-		if upper := zoom(p, effort, func(s *solver) edge { return s.crossing(amount, false) }); upper.found {
+		if upper := zoom(p, p.allSpots(), effort, func(s *solver) edge { return s.crossing(amount, false) }); upper.found {
 			region.Upper = upper.spot + amount
 		}
 	}
 	return region
 }
 
-// zoom locates an edge: roughly among all spots, then among ever fewer, and at last
-// on the meshes that a price at that spot would use.
-func zoom(p *Problem, effort Effort, locate func(*solver) edge) edge {
-	look := func(pl *plan, fine bool) edge {
-		s := pl.solve(fine)
-		defer s.release()
-		return locate(s)
-	}
-	e := edge{low: p.Strike * nearestSpot, high: p.Strike}
+func (p *Problem) allSpots() edge {
 	if p.Type == option.Call {
-		e = edge{low: p.Strike / 1000, high: p.Strike * farthestSpot}
+		return edge{low: p.Strike / 1000, high: p.Strike * farthestSpot}
 	}
+	return edge{low: p.Strike * nearestSpot, high: p.Strike}
+}
+
+func look(pl *plan, fine bool, locate func(*solver) edge) edge {
+	s := pl.solve(fine)
+	defer s.release()
+	return locate(s)
+}
+
+// zoom locates an edge: roughly among the spots from e.low to e.high, then among ever
+// fewer, and at last on the meshes that a price at that spot would use.
+func zoom(p *Problem, e edge, effort Effort, locate func(*solver) edge) edge {
 	var pl *plan
 	for range 6 { // each look narrows the spots a hundredfold
-		if e = look(newPlan(p, e.low, e.high, Draft), true); !e.found {
-			return e
+		rough := look(newPlan(p, e.low, e.high, Draft), true, locate)
+		if !rough.found && e != p.allSpots() {
+			rough = look(newPlan(p, e.low, e.high, Standard), true, locate)
 		}
-		if pl = newPlan(p, e.low, e.high, effort); !pl.wide {
+		if !rough.found {
+			return rough
+		}
+		e = rough
+		pl = newPlan(p, e.low, e.high, effort)
+		if !pl.wide {
 			break
 		}
 	}
-	coarse, fine := look(pl, false), look(pl, true)
+	coarse, fine := look(pl, false, locate), look(pl, true, locate)
 	if coarse.found && fine.found && fine.low < coarse.spot && coarse.spot < fine.high {
 		fine.spot = grid.Extrapolate(coarse.spot, fine.spot)
 	}
@@ -89,20 +127,19 @@ func (s *solver) around(spot float64, i int) edge {
 	return edge{found: true, spot: spot, low: min(a, b), high: max(a, b)}
 }
 
-// edge locates the edge of the exercised run that is nearer the strike, or the other.
+// edge locates the edge of a run that is nearer the strike, or the other.
 // It lies where the value of holding, continued past the run's end, has the slope of
 // the payoff (smooth pasting), which is accurate to second order in the step.
-func (s *solver) edge(near bool) edge {
-	from, to := s.run()
-	last := to - 1
+func (s *solver) edge(r run, near bool) edge {
+	last := r.to - 1
 	if !near {
-		last = from
+		last = r.from
 	}
-	if _, ok := s.beside(s.Strike, from, to, near); from == to || !ok {
+	if _, ok := s.beside(s.Strike, r, near); r.empty() || !ok {
 		return edge{}
 	}
 	excess := func(spot float64) float64 {
-		local, _ := s.beside(spot, from, to, near)
+		local, _ := s.beside(spot, r, near)
 		return local.Slope - s.Type.Sign()
 	}
 	spot := s.line.Spots[last]

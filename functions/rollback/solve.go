@@ -77,7 +77,7 @@ func (s *solver) gain(spot float64) float64 { return s.Type.Sign() * (spot - s.S
 // Decisions that must be the same on both meshes go by the coarse step.
 func (s *solver) enter(seg *segment, mesh grid.Mesh, coarseStep float64) {
 	// An American holder exercises before the drop, a Bermudan one after it.
-	choice, drop := s.Style == option.American && s.Type == option.Call && seg.dividend > 0, 0.0
+	choice, drop := s.Style == option.American && s.Type == option.Call && seg.dividend > 0 && seg.End > s.Lockout, 0.0
 	if seg.date && !s.expired {
 		choice, drop = true, seg.dividend
 	}
@@ -163,7 +163,8 @@ func (s *solver) cross(seg *segment, st stage) {
 	}
 	s.next = s.line.Values
 	s.line, s.expired = grid.NewLine(st.mesh.Shifted(-seg.growth()), s.line.Spots, u), false
-	if s.worthless *= discount; s.Style == option.American {
+	s.worthless *= discount
+	if s.Style == option.American && seg.End > s.Lockout {
 		s.worthless = max(s.worthless, s.Payoff(0))
 	}
 	for i := range s.kinks {

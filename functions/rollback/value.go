@@ -8,32 +8,46 @@ import (
 	"snell/functions/option"
 )
 
-// run returns the first run of nodes, from to to−1, at which exercise is optimal
-// today. It is empty if there are none.
-func (s *solver) run() (from, to int) {
+// run is some consecutive nodes, from to to−1, at which exercise is optimal today. The
+// nodes beside it are held, down to first and up to last−1.
+type run struct{ first, from, to, last int }
+
+func (r run) empty() bool { return r.from == r.to }
+
+// runNear returns the run nearest a position on the mesh, which is empty if there is none.
+// A put can have two: one near a spot of 0, and one nearer the strike.
+func (s *solver) runNear(position float64) (nearest run) {
 	if !s.pays(s.segments[0].Period) {
-		return 0, 0
+		return run{}
 	}
-	exercised := func(i int) bool {
-		spot := s.line.Spots[i]
-		return s.gain(spot) > 0 && s.line.Values[i]-s.gain(spot) <= rounding/100*(s.Strike+spot)
+	// skip returns the first node from i on that is not in this state.
+	skip := func(i int, exercised bool) int {
+		for ; i < s.line.N; i++ {
+			spot := s.line.Spots[i]
+			if exercised != (s.gain(spot) > 0 && s.line.Values[i]-s.gain(spot) <= rounding/100*(s.Strike+spot)) {
+				break
+			}
+		}
+		return i
 	}
-	for from < s.line.N && !exercised(from) {
-		from++
+	least := math.Inf(1)
+	for r := (run{from: skip(0, false)}); r.from < s.line.N; r = (run{first: r.to, from: r.last}) {
+		r.to = skip(r.from, true)
+		r.last = skip(r.to, false)
+		distance := max(float64(r.from)-position, position-float64(r.to-1))
+		if distance < least {
+			nearest, least = r, distance
+		}
 	}
-	for to = from; to < s.line.N && exercised(to); {
-		to++
-	}
-	return from, to
+	return nearest
 }
 
-// beside expands the value at a spot from the held nodes on one side of the run:
+// beside expands the value at a spot from the held nodes on one side of a run:
 // after it, or before. It reports false if there are too few of them.
-func (s *solver) beside(spot float64, from, to int, after bool) (grid.Local, bool) {
+func (s *solver) beside(spot float64, r run, after bool) (grid.Local, bool) {
+	from, to := r.first, r.from
 	if after {
-		from, to = to, s.line.N
-	} else {
-		from, to = 0, from
+		from, to = r.to, r.last
 	}
 	if to-from < 3 {
 		return grid.Local{}, false
@@ -53,17 +67,18 @@ type reading struct {
 }
 
 func (s *solver) read(spot float64) reading {
-	from, to := s.run()
-	if from == to {
+	position := s.line.Position(spot)
+	near := s.runNear(position)
+	if near.empty() {
 		return reading{Local: s.line.Expand(spot, 0, s.line.N), clearance: math.Inf(1)}
 	}
-	position := s.line.Position(spot)
-	r := reading{clearance: position - float64(to-1), side: 1}
-	if before := float64(from) - position; from > 0 && before > r.clearance {
+	r := reading{clearance: position - float64(near.to-1), side: 1}
+	if before := float64(near.from) - position; near.from > 0 && before > r.clearance {
 		r.clearance, r.side = before, -1
 	}
 	var ok bool
-	if r.Local, ok = s.beside(spot, from, to, r.side > 0); !ok {
+	r.Local, ok = s.beside(spot, near, r.side > 0)
+	if !ok {
 		r.clearance = math.Inf(-1)
 	}
 	return r
@@ -85,16 +100,19 @@ func (pl *plan) value(spot float64) result {
 		s.release()
 	}
 	coarse, fine := readings[0], readings[1]
-	if r.Local = coarse.Extrapolated(fine.Local); coarse.clearance < -2 {
+	r.Local = coarse.Extrapolated(fine.Local)
+	if coarse.clearance < -2 {
 		r.Local = fine.Local
 	}
-	if r.held = r.Value; pl.Style == option.American {
+	r.held = r.Value
+	if pl.Style == option.American && pl.Lockout == 0 {
 		// The time value, continued past the boundary, turns up again there.
 		past := fine.clearance < 1.5 && fine.side*(1-pl.Type.Sign()*r.Slope) <= 0
 		r.exercise = fine.clearance < -1.5 || past
 		r.Value = max(r.Value, pl.Payoff(spot))
 	}
-	if r.Value = max(r.Value, 0); r.exercise {
+	r.Value = max(r.Value, 0)
+	if r.exercise {
 		r.Local = grid.Local{Value: pl.Payoff(spot), Slope: pl.Type.Sign()}
 	}
 	return r

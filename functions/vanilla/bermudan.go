@@ -18,7 +18,7 @@ func (o *Option) BermudanPrice(dates []float64) float64 {
 	var price float64
 	switch {
 	case len(o.Dividends) > 0:
-		price = rollback.Floored(p, o.Spot, rollback.Price(p, o.Spot, rollback.Standard), rollback.Standard)
+		price = o.floored(p, rollback.Price(p, o.Spot, rollback.Standard))
 	case len(p.Dates) > 0:
 		price = rollback.Price(p, o.Spot, rollback.Standard)
 		fallthrough

@@ -6,6 +6,7 @@ import (
 
 	"snell/functions/american"
 	"snell/functions/european"
+	"snell/functions/internal/exdate"
 	"snell/functions/option"
 	"snell/functions/rollback"
 	"snell/functions/root"
@@ -14,6 +15,9 @@ import (
 // ImpliedVol returns the vol at which the option is worth price; o.Vol is ignored.
 // If there is none, the error is an [option.NoValue] that says why.
 func (o *Option) ImpliedVol(price float64) (float64, error) {
+	if err := o.checkTerms(); err != nil {
+		return 0, err
+	}
 	if len(o.Dividends) == 0 {
 		if o.Style == option.European {
 			return european.ImpliedVol(o.Contract, o.Market, price)
@@ -26,7 +30,7 @@ func (o *Option) ImpliedVol(price float64) (float64, error) {
 	if err := r.Check(o.Contract, price); err != nil {
 		return 0, err
 	}
-	vol, err := o.search(price, r.Floor)
+	vol, err := o.search(price, r)
 	return vol, option.ExplainSearch(err, price)
 }
 
@@ -62,33 +66,79 @@ func (o *Option) escrowed() option.Market {
 	return m
 }
 
-// search finds the vol on the grid, in three stages of rising cost: a guess from the
-// table with the dividends escrowed, a search on draft meshes, and two or three
-// solutions at full effort. The function searched is the logarithm of the price
-// out of the money and the root of the time value in it, both nearly straight.
-func (o *Option) search(price, floor float64) (float64, error) {
-	level := func(p float64) float64 { return math.Sqrt(max(p-floor, 0)) }
-	if floor == 0 {
-		level = math.Log
-	}
-	s := root.Search{Guess: 0.3, High: option.MaxVol, LastStep: 2e-3}
-	if m := o.escrowed(); m.Spot > 0 {
-		vol, err := american.ImpliedVol(o.Contract, m, price)
-		if o.Style == option.European || errors.Is(err, american.ErrDoubleBoundary) {
-			vol, err = european.ImpliedVol(o.Contract, m, price)
-		}
-		if m.Vol = vol; err == nil {
-			s.Guess = vol
-			s.Slope = (level(price+1e-6*vol*european.Greeks(o.Contract, m).Vega) - level(price)) / (1e-6 * vol)
-		}
-	}
+// target is a price that a search is to meet. The function searched is the logarithm of the
+// price out of the money and the root of the time value in it, both nearly straight in the vol.
+type target struct{ price, floor float64 }
 
+func (t target) miss(price float64) float64 {
+	if t.floor == 0 {
+		return math.Log(price / t.price)
+	}
+	return math.Sqrt(max(price-t.floor, 0)) - math.Sqrt(t.price-t.floor)
+}
+
+// slope turns a vega at the target into the slope of miss.
+func (t target) slope(vega float64) float64 {
+	if t.floor == 0 {
+		return vega / t.price
+	}
+	return vega / (2 * math.Sqrt(t.price-t.floor))
+}
+
+// guess starts a search from the European option on the escrowed spot that has the same time
+// value over its own floor. The dividends yet to be paid move with the spot too, so the vol
+// that acts on the whole spot is lower, by their share of it over the life.
+func (o *Option) guess(t target) root.Search {
+	s := root.Search{Guess: 0.3, High: option.MaxVol}
+	m := o.escrowed()
+	r := european.Range(o.Contract, m)
+	if m.Spot == 0 || t.price-t.floor >= r.Ceiling-r.Floor {
+		return s
+	}
+	m.Vol = european.Invert(o.Contract, m, t.price-t.floor, 0.03)
+	unpaid := 0.0
+	for _, d := range o.Dividends {
+		unpaid += d.Amount * d.Time / o.Expiry
+	}
+	lower := 1 + unpaid/math.Sqrt(m.Spot*o.Strike)
+	s.Guess, s.Slope = min(m.Vol/lower, option.MaxVol), t.slope(lower*european.Greeks(o.Contract, m).Vega)
+	return s
+}
+
+var errDeclined = errors.New("the option is left to the grid")
+
+// search finds the vol for a price within its range.
+func (o *Option) search(price float64, r option.PriceRange) (float64, error) {
+	t := target{price, r.Floor}
+	s := o.guess(t)
+	if len(o.Dividends) == 0 {
+		return o.searchGrid(s, t)
+	}
+	s.LastStep = 2e-5
+	trial := *o.paying()
+	vol, err := root.Rising(s, func(vol float64) (float64, error) {
+		trial.Vol = vol
+		q, ok := exdate.Price(&trial)
+		if !ok {
+			return 0, errDeclined
+		}
+		return t.miss(q.Price) + q.Depth, nil
+	})
+	if errors.Is(err, errDeclined) {
+		return o.searchGrid(s, t)
+	}
+	return vol, err
+}
+
+// searchGrid searches on draft meshes, and then takes two or three solutions at full effort.
+func (o *Option) searchGrid(s root.Search, t target) (float64, error) {
+	s.LastStep = 2e-3
 	p := o.problem()
 	var lastVol, lastMiss, slope float64
 	miss := func(effort rollback.Effort) func(float64) (float64, error) {
 		return func(vol float64) (float64, error) {
 			p.Periods[0].Vol = vol
-			miss := level(rollback.Price(p, o.Spot, effort)) - level(price)
+			miss := t.miss(rollback.Price(p, o.Spot, effort))
 			slope, lastVol, lastMiss = (miss-lastMiss)/(vol-lastVol), vol, miss
 			return miss, nil
 		}

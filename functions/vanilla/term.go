@@ -23,6 +23,9 @@ func (p Pillar) Variance() float64 { return p.Vol * p.Vol * p.Time }
 // its figures hold. A European option then has the Black-Scholes value at the average
 // rate, yield and variance (Broadie and Detemple, Corollaries 1.2.9 and 1.2.10).
 func (o *Option) TermPrice(pillars []Pillar) (float64, error) {
+	if err := o.checkTerms(); err != nil {
+		return 0, err
+	}
 	if o.Expiry == 0 {
 		return o.Payoff(o.Spot), nil
 	}

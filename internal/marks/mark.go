@@ -57,11 +57,18 @@ func (m *Mark) Advise(eve float64, wantGain bool) (Advice, error) {
 	}
 	region, err := o.RegionToday(eve)
 	a := Advice{Boundary: region.Edge(o.Type), Eve: len(o.Dividends) > 0 && o.Dividends[0].Time <= eve}
-	a.Exercise = o.Spot > 0 && region.Contains(o.Spot) && o.Payoff(o.Spot) > 0
+	// The price has the last word, but need not be asked 1% short of the edge, far more than the edge's error.
+	if err == nil && o.Spot > 0 && !region.Empty() && o.Type.Sign()*(o.Spot/a.Boundary-1) > -0.01 {
+		a.Exercise, err = o.ExerciseToday(eve)
+	}
 	if err == nil && wantGain {
+		value := o.Price
+		if a.Eve && o.Type == option.Call {
+			value = o.HeldThroughDrop
+		}
 		var held float64
-		held, err = o.Price()
-		a.Gain = min(o.Type.Sign()*(o.Spot-o.Strike)-held, 0)
+		held, err = value()
+		a.Gain = o.Type.Sign()*(o.Spot-o.Strike) - held
 	}
 	return a, err
 }

@@ -1,4 +1,4 @@
-// Command gen writes the AVX2+FMA half of package kernel. It mirrors portable.go
+// Command gen writes the AVX2+FMA half of package kernel. It mirrors the portable code
 // and takes every size and offset from the package's own types.
 package main
 
@@ -30,6 +30,9 @@ func main() {
 	series()
 	premium("premiumAVX2", false)
 	premium("premiumPartsAVX2", true)
+	bells()
+	steps()
+	stepSlopes()
 	asm.Generate()
 }
 
@@ -192,12 +195,23 @@ func premium(name string, keepParts bool) {
 	asm.DECQ(count)
 	asm.JNZ(operand.LabelRef("block"))
 
-	half := asm.XMM()
-	asm.VEXTRACTF128(operand.U8(1), sum, half)
-	asm.VADDPD(sum.AsX(), half, half)
-	asm.VHADDPD(half, half, half)
+	returnTotals(sum)
+}
+
+// returnTotals returns the sum of the lanes of each register.
+func returnTotals(sums ...reg.VecVirtual) {
+	totals := make([]reg.VecVirtual, len(sums))
+	for i, sum := range sums {
+		half := asm.XMM()
+		asm.VEXTRACTF128(operand.U8(1), sum, half)
+		asm.VADDPD(sum.AsX(), half, half)
+		asm.VHADDPD(half, half, half)
+		totals[i] = half
+	}
 	asm.VZEROUPPER()
-	asm.Store(half, asm.ReturnIndex(0))
+	for i, total := range totals {
+		asm.Store(total, asm.ReturnIndex(i))
+	}
 	asm.RET()
 }
 
