@@ -84,6 +84,9 @@ func (a *archive) has(name string) bool {
 
 // stream scans a part, and reports any fault in it.
 func (a *archive) stream(name string, scan func(*scanner) error) error {
+	if doc := a.changed[partKey(name)]; doc != nil {
+		return scan(&scanner{rest: doc})
+	}
 	f := a.parts[partKey(name)]
 	if f == nil {
 		return damaged(name, errors.New("it is missing"))
@@ -200,6 +203,7 @@ func (a *archive) write(w io.Writer, sheets map[string]*packed) error {
 	put := func(name string, original *zip.File) (err error) {
 		p := sheets[partKey(name)]
 		switch doc, changed := a.changed[partKey(name)]; {
+		case p != nil:
 		case changed && doc == nil:
 			return nil
 		case changed:
@@ -207,7 +211,7 @@ func (a *archive) write(w io.Writer, sheets map[string]*packed) error {
 				_, err := w.Write(doc)
 				return err
 			})
-		case p == nil:
+		default:
 			return out.Copy(original)
 		}
 		if err != nil {

@@ -34,6 +34,7 @@ type File struct {
 
 	*archive
 	main   string // the workbook part
+	strict bool
 	paths  map[*sheet.Sheet]string
 	styles *styles
 
@@ -134,6 +135,7 @@ func (f *File) openMain() (top element, links []relation, err error) {
 		return top, nil, err
 	}
 	settings, _ := top.child("workbookPr")
+	f.strict = bytes.Contains(top.tag(), []byte(strictNames.Replace(mainNamespace)))
 	f.Book.Date1904 = boolAttr(settings.tag(), "date1904")
 	types, err := f.load(contentTypes)
 	if f.Macros = bytes.Contains(types, []byte("macroEnabled.main")); err != nil {

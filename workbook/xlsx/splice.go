@@ -15,10 +15,12 @@ import (
 // splicer copies a sheet's XML with a patch applied.
 type splicer struct {
 	*writer
+	on     *sheet.Sheet
 	patch  *sheet.Patch
 	out    *bufio.Writer
 	prefix string
-	next   int // index into patch.Rows
+	top    []byte // the start tag of the sheet's top element
+	next   int    // index into patch.Rows
 
 	edits []sheet.Edit
 	old   []oldCell
@@ -37,6 +39,9 @@ func (p *splicer) splice(s *scanner, w io.Writer) error {
 	at, widthsDone := place{row: -1}, len(p.patch.Widths) == 0
 	for s.next() {
 		switch {
+		case p.top == nil && s.kind == opens:
+			p.top = slices.Clone(s.raw)
+			p.out.Write(s.raw)
 		case s.depth <= 2 && s.is("dimension"):
 			area, _ := sheet.ParseArea(attr(s.raw, "ref"))
 			area.Right, area.Bottom = max(area.Right, p.patch.Width-1), max(area.Bottom, p.patch.Rows[len(p.patch.Rows)-1])
@@ -58,6 +63,9 @@ func (p *splicer) splice(s *scanner, w io.Writer) error {
 			}
 			p.newRows(sheet.MaxRows)
 			fmt.Fprintf(p.out, "</%ssheetData>", p.prefix)
+			if err := p.rules(s); err != nil {
+				return err
+			}
 		default:
 			p.out.Write(s.raw) // Flush reports any error
 		}
@@ -107,9 +115,14 @@ func (p *splicer) columns(s *scanner) {
 // newRows writes the patch's rows before this one, which the sheet does not have.
 func (p *splicer) newRows(before int) {
 	for p.old = p.old[:0]; p.next < len(p.patch.Rows) && p.patch.Rows[p.next] < before; {
-		fmt.Fprintf(p.out, `<%srow r="%d">`, p.prefix, p.patch.Rows[p.next]+1)
+		row := p.patch.Rows[p.next]
+		tag := strconv.AppendInt(p.open(p.out.AvailableBuffer(), `row r="`), int64(row+1), 10)
+		if height, ok := p.patch.Heights[row]; ok {
+			tag = fmt.Appendf(tag, `" ht="%g" customHeight="1`, height)
+		}
+		p.out.Write(append(tag, `">`...))
 		p.merge()
-		fmt.Fprintf(p.out, "</%srow>", p.prefix)
+		p.out.Write(p.shut(p.out.AvailableBuffer(), "row"))
 	}
 }
 
@@ -174,7 +187,7 @@ func (p *splicer) merge() {
 			if like, ok := slices.BinarySearchFunc(p.old, e.Look.Like, func(c oldCell, col int) int { return c.col - col }); ok {
 				style = p.old[like].style
 			}
-			style = p.styles.derive(style, e.Look.Number)
+			style = p.styles.derive(style, e.Look)
 		}
 		b = p.appendCell(b, row, e, style, replaced)
 	}

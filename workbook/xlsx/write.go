@@ -51,10 +51,7 @@ func (f *File) Write(out io.Writer, c Changes) (err error) {
 		if patch == nil || len(patch.Rows) == 0 {
 			continue
 		}
-		sheets[partKey(f.paths[s])], err = pack(func(part io.Writer) error {
-			return f.stream(f.paths[s], func(in *scanner) error { return (&splicer{writer: w, patch: patch}).splice(in, part) })
-		})
-		if err != nil {
+		if sheets[partKey(f.paths[s])], err = w.apply(s, patch); err != nil {
 			return err
 		}
 	}
@@ -70,6 +67,26 @@ func (f *File) Write(out io.Writer, c Changes) (err error) {
 		}
 	}
 	return f.write(out, sheets)
+}
+
+// apply returns a sheet with a patch applied, and changes the parts that go with it.
+func (w *writer) apply(s *sheet.Sheet, patch *sheet.Patch) (*packed, error) {
+	if err := w.widenTables(s, patch.Tables); err != nil {
+		return nil, err
+	}
+	if patch.Filter != nil {
+		if err := w.nameFilter(s, *patch.Filter); err != nil {
+			return nil, err
+		}
+	}
+	if patch.Smile != nil {
+		if err := w.draw(s, patch.Smile); err != nil {
+			return nil, err
+		}
+	}
+	return pack(func(part io.Writer) error {
+		return w.stream(w.paths[s], func(in *scanner) error { return (&splicer{writer: w, on: s, patch: patch}).splice(in, part) })
+	})
 }
 
 // edit changes a small part, which starts as blank if the workbook lacks it.
