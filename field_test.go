@@ -24,6 +24,7 @@ var fieldCases = []string{
 	"advice/two-regions",
 	"clock/holiday-before-ex-date",
 	"reading/two-call-blocks",
+	"workbooks/own-column", "workbooks/table", "workbooks/cusip", "workbooks/far-column", "workbooks/output-over-an-input",
 }
 
 // TestFieldCases runs inputs that once gave a wrong result, each in a copy of their folder.

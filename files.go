@@ -6,10 +6,12 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"snell/internal/atomicfile"
 	"snell/workbook"
@@ -61,9 +63,36 @@ func (d *destination) format() (workbook.Format, error) {
 	return "", misuse{fmt.Errorf("the output %s must end in .xlsx, .xlsm or .csv, or be a folder that ends in %c", d.out, filepath.Separator)}
 }
 
+// resultSuffix ends the name of a result that is named after its input.
+const resultSuffix = "-snell"
+
+// isOldResult reports whether an input is what an earlier run made of another of the inputs,
+// as a wildcard finds it the second time.
+func (d *destination) isOldResult(in string, inputs []string) bool {
+	stem := func(path string) string { return strings.TrimSuffix(filepath.Clean(path), filepath.Ext(path)) }
+	source, ok := strings.CutSuffix(stem(in), resultSuffix)
+	return ok && !d.inPlace && slices.ContainsFunc(inputs, func(other string) bool { return stem(other) == source })
+}
+
+// spareInputs refuses a path that a flag, such as --dividends, names as a file to read. The
+// file that --in-place replaces may be one, since its sheets are kept.
+func spareInputs(cmd *cobra.Command, path string) (err error) {
+	if inPlace, _ := cmd.Flags().GetBool("in-place"); inPlace { // false where there is no such flag
+		return nil
+	}
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		value := f.Value.String()
+		file := value[:max(strings.LastIndexByte(value, '!'), 0)] // as in book.xlsx!Sheet
+		if f.Name != "output" && (sameFile(value, path) || sameFile(file, path)) {
+			err = misuse{fmt.Errorf("the output %s is the file that --%s reads; write to another with -o", path, f.Name)}
+		}
+	})
+	return err
+}
+
 // path returns where the result for an input goes: beside it, unless told otherwise.
 func (d *destination) path(in string, format workbook.Format) (string, error) {
-	name := strings.TrimSuffix(filepath.Base(in), filepath.Ext(in)) + "-snell." + string(format)
+	name := strings.TrimSuffix(filepath.Base(in), filepath.Ext(in)) + resultSuffix + "." + string(format)
 	switch {
 	case d.inPlace:
 		return in, nil
@@ -89,6 +118,9 @@ func deliver(cmd *cobra.Command, result *workbook.Result, path string) error {
 		say(cmd.ErrOrStderr(), result.Summary...)
 		return result.Write(cmd.OutOrStdout())
 	}
+	if err := spareInputs(cmd, path); err != nil {
+		return err
+	}
 	// Excel keeps a file ~$NAME beside each workbook that it has open.
 	lock := filepath.Join(filepath.Dir(path), "~$"+filepath.Base(path))
 	info, err := os.Stat(path)
@@ -98,7 +130,7 @@ func deliver(cmd *cobra.Command, result *workbook.Result, path string) error {
 	if err == nil && info.Mode().Perm()&0o200 == 0 {
 		return fmt.Errorf("%s is read-only; write to another file with -o", path)
 	}
-	if err := atomicfile.Write(path, 0o666, result.Write); err != nil {
+	if err := atomicfile.WriteContext(cmd.Context(), path, 0o666, result.Write); err != nil {
 		return explainFileError(path, err)
 	}
 	say(cmd.ErrOrStderr(), append(result.Summary, "wrote "+path)...)

@@ -42,13 +42,26 @@ func fillCommand() *cobra.Command {
 			case o.Tidy && to.out == "" && len(inputs) == 1:
 				to.out = standardOutput
 			}
+			if err := spareInputs(cmd, to.out); err != nil {
+				return err
+			}
 			if err := loadDividends(cmd, &o, dividends); err != nil {
 				return err
 			}
 
 			var failures []error
-			taken := slices.Clone(inputs)
-			for _, in := range inputs {
+			fresh := slices.DeleteFunc(slices.Clone(inputs), func(in string) bool {
+				old := to.isOldResult(in, inputs)
+				if old {
+					say(cmd.ErrOrStderr(), in+": passed over, as the result of an earlier fill")
+				}
+				return old
+			})
+			taken := slices.Clone(fresh)
+			for _, in := range fresh {
+				if err := cmd.Context().Err(); err != nil {
+					return err
+				}
 				if len(inputs) > 1 {
 					say(cmd.ErrOrStderr(), in+":")
 				}

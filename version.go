@@ -7,9 +7,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"snell/functions/kernel"
+	"snell/workbook"
 )
 
 const version = "1.0.0"
+
+func init() { workbook.Version = version }
 
 func versionCommand() *cobra.Command {
 	return &cobra.Command{

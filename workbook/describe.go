@@ -64,6 +64,7 @@ func Describe(ctx context.Context, g cell.Grid, at Place, o Options) (*Reading, 
 	for _, run := range found.Runs {
 		all = append(all, &valued{Run: run, list: list})
 	}
+	distinguish(all)
 	if err := assignDividends(all, o.Dividends); err != nil {
 		return nil, err
 	}

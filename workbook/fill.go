@@ -1,7 +1,6 @@
 package workbook
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -12,9 +11,7 @@ import (
 
 	"snell/functions/cell"
 	"snell/functions/outputs"
-	"snell/internal/safecsv"
 	"snell/workbook/chain"
-	"snell/workbook/sheet"
 	"snell/workbook/xlsx"
 )
 
@@ -65,28 +62,8 @@ func Fill(ctx context.Context, data []byte, o Options) (*Result, error) {
 	}
 
 	r := &Result{Format: format, Summary: append(found.Summary, tally(all, &o)...)}
-	if o.Tidy {
-		r.Write = func(w io.Writer) error { return writeTidy(w, all, format) }
-		return r, nil
-	}
-	patches, called, err := layOut(all, in.Book, format, o.Formulas)
-	if err != nil {
+	if err := r.place(in, all, &o); err != nil {
 		return nil, err
-	}
-	if format == CSV && len(patches) > 1 {
-		return nil, errors.New("the workbook has chains on several sheets, and a CSV file holds one; pick it with --sheet, or pass --tidy")
-	}
-	first := all[0].Sheet
-	r.Write = func(w io.Writer) error {
-		switch {
-		case format == CSV && in.text != nil:
-			return in.text.Write(w, patches[first])
-		case format == CSV:
-			return writeSheetAsCSV(w, first, patches[first])
-		case in.text != nil:
-			return writeTextAsWorkbook(ctx, w, in.Book, all, xlsx.Changes{Patches: patches, Functions: called})
-		}
-		return in.workbook.Write(w, xlsx.Changes{Patches: patches, Functions: called})
 	}
 	return r, nil
 }
@@ -167,63 +144,6 @@ func tally(all []*valued, o *Options) []string {
 		lines = slices.Insert(lines, 0, fmt.Sprintf("dividends: none are listed for %v", slices.Sorted(maps.Keys(without))))
 	}
 	return lines
-}
-
-func writeSheetAsCSV(w io.Writer, s *sheet.Sheet, patch *sheet.Patch) error {
-	var line []byte
-	var edits []sheet.Edit
-	row, next := make([]cell.Value, max(s.Width, patch.Width)), 0
-	for r := range s.Rows {
-		clear(row)
-		if copy(row, s.Rows[r]); next < len(patch.Rows) && patch.Rows[next] == r {
-			edits = patch.Edits(edits[:0], next)
-			for _, e := range edits {
-				row[e.Col] = e.Value
-			}
-			next++
-		}
-		line = append(safecsv.Plain.AppendRow(line[:0], row), '\n')
-		if _, err := w.Write(line); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// writeTextAsWorkbook makes a workbook of a text file's cells, and patches that.
-func writeTextAsWorkbook(ctx context.Context, w io.Writer, book *sheet.Book, all []*valued, changes xlsx.Changes) error {
-	s, headers := book.Sheets[0], map[int]bool{}
-	for _, v := range all {
-		headers[v.HeaderRow] = true
-	}
-	var plain bytes.Buffer
-	err := writeTable(&plain, "Chain", s.Width, all[0].HeaderRow, func(yield func(tableRow) bool) {
-		for r, cells := range s.Rows {
-			cells = slices.Clone(cells)
-			for i, v := range cells {
-				if x, err := sheet.ParseNumber(v.String(), book.Decimal); v.Kind() == cell.KindText && err == nil && !isCode(v.String()) {
-					cells[i] = cell.Number(x)
-				}
-			}
-			if !yield(tableRow{cells: cells, typed: s.Rows[r], header: headers[r]}) {
-				return
-			}
-		}
-	})
-	if err != nil {
-		return err
-	}
-	made, err := xlsx.Read(ctx, plain.Bytes(), xlsx.AsShown)
-	if err != nil {
-		return err
-	}
-	changes.Patches = map[*sheet.Sheet]*sheet.Patch{made.Book.Sheets[0]: changes.Patches[s]}
-	return made.Write(w, changes)
-}
-
-// isCode reports whether digits are an identifier that a number would spoil, such as 00123.
-func isCode(text string) bool {
-	return len(text) > 15 || len(text) > 1 && text[0] == '0' && '0' <= text[1] && text[1] <= '9'
 }
 
 // Bytes returns a Result's Write for a file that is at hand.

@@ -216,7 +216,8 @@ func TestRealChains(t *testing.T) {
 			first, second := partsOf(once), partsOf(twice)
 			for name, content := range partsOf(data) {
 				rewritten := strings.HasPrefix(name, "xl/worksheets/sheet") || name == "xl/styles.xml"
-				if !rewritten && first[name] != content || rewritten && first[name] != second[name] {
+				listsSheets := slices.Contains([]string{"xl/workbook.xml", "xl/_rels/workbook.xml.rels", "[Content_Types].xml"}, name) // for the record
+				if !rewritten && !listsSheets && first[name] != content || rewritten && first[name] != second[name] {
 					t.Errorf("%s: %s changed", facts["file"], name)
 				}
 			}

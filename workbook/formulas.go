@@ -196,7 +196,7 @@ func (p placed) addFormulas(edits []sheet.Edit, i int, book *sheet.Book) {
 	}
 	for from := 1; from <= len(p.list); {
 		to := from + 1
-		for to <= len(p.list) && edits[to].Col == edits[to-1].Col+1 {
+		for to <= len(p.list) && p.joins(c.Row, edits[to-1].Col, edits[to].Col) {
 			to++
 		}
 		edits[from].Formula, edits[from].Rows, edits[from].Cols = a.greeks(xlsx.StoredPrefix, sheet.Address(c.Row, edits[0].Col), p.list[from-1:to-1]), 1, to-from

@@ -37,7 +37,7 @@ type source struct {
 func open(ctx context.Context, data []byte, mode xlsx.Mode) (s source, err error) {
 	if xlsx.Is(data) {
 		if s.workbook, err = xlsx.Read(ctx, data, mode); err == nil {
-			s.Book = s.workbook.Book
+			s.Book = withoutOwn(s.workbook.Book)
 		}
 	} else if s.text, err = delimited.Read(ctx, data, ""); err == nil {
 		s.Book = s.text.Book
@@ -61,6 +61,9 @@ func ReadRange(ctx context.Context, data []byte, place string) (cell.Grid, error
 	book, err := open(ctx, data, xlsx.AsShown)
 	if err != nil {
 		return cell.Grid{}, err
+	}
+	if book.workbook != nil {
+		book.Book = book.workbook.Book // a range may be on a sheet of Snell's own
 	}
 	name, address := "", place
 	if i := strings.LastIndexByte(place, '!'); i >= 0 {

@@ -3,6 +3,8 @@ package atomicfile
 
 import (
 	"bufio"
+	"cmp"
+	"context"
 	"crypto/rand"
 	"errors"
 	"io"
@@ -11,10 +13,18 @@ import (
 	"path/filepath"
 )
 
-// Write has write fill a temporary file beside path, flushes it to the disk, and
-// renames it to path. A file that is replaced keeps its permissions, and a link to
-// it stays a link; a new one gets mode.
-func Write(path string, mode fs.FileMode, write func(io.Writer) error) (err error) {
+// Write is WriteContext with nothing to interrupt it.
+func Write(path string, mode fs.FileMode, write func(io.Writer) error) error {
+	return WriteContext(context.Background(), path, mode, write)
+}
+
+// WriteContext has write fill a temporary file beside path, flushes it to the disk, and
+// renames it to path. A file that is replaced keeps its permissions and, as far as the system
+// allows, its owner and extended attributes; a link to it stays a link. A new one gets mode.
+//
+// If ctx ends first, it removes the temporary file and returns at once. Write may then still
+// be running, and fails when it next writes.
+func WriteContext(ctx context.Context, path string, mode fs.FileMode, write func(io.Writer) error) (err error) {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
@@ -38,15 +48,26 @@ func Write(path string, mode fs.FileMode, write func(io.Writer) error) (err erro
 	}()
 	if statErr == nil {
 		_ = file.Chmod(mode) // undoes the umask; some file systems have no permissions
+		inherit(file, path, old)
 	}
+	done := make(chan error, 1)
+	go func() { done <- fill(file, write) }()
+	select {
+	case err = <-done:
+	case <-ctx.Done():
+	}
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return err
+	}
+	return os.Rename(temporary, path)
+}
+
+func fill(file *os.File, write func(io.Writer) error) error {
 	buffer := bufio.NewWriterSize(file, 256<<10)
 	if err := write(buffer); err != nil {
 		return err
 	}
-	if err := errors.Join(buffer.Flush(), file.Sync(), file.Close()); err != nil {
-		return err
-	}
-	return os.Rename(temporary, path)
+	return errors.Join(buffer.Flush(), file.Sync(), file.Close())
 }
 
 // WriteBytes is Write for content that is at hand.

@@ -276,8 +276,10 @@ func decodeRunes(b []byte) []byte {
 
 // appendEscaped appends text as the content of an element.
 func appendEscaped(b []byte, s string) []byte {
-	for _, r := range s {
+	for i, r := range s {
 		switch {
+		case r == '_' && len(s) >= i+7 && s[i+1] == 'x' && escapedRune.MatchString(s[i:i+7]):
+			b = append(b, "_x005F_"...) // or the text would be read as the character that it spells
 		case r == '<' || r == '>' || r == '&':
 			b = append(b, html.EscapeString(string(r))...)
 		case r < ' ' && r != '\n' && r != '\t' || r == 0xFFFE || r == 0xFFFF:
