@@ -22,6 +22,7 @@ var fieldCases = []string{
 	"advice/dividend-in-two-days",
 	"advice/eve-of-ex-date",
 	"advice/two-regions",
+	"engines/rate-as-a-range",
 	"clock/holiday-before-ex-date",
 	"reading/two-call-blocks",
 	"workbooks/own-column", "workbooks/table", "workbooks/cusip", "workbooks/far-column", "workbooks/output-over-an-input",

@@ -2,7 +2,6 @@ package functions
 
 import (
 	"cmp"
-	"context"
 	"math"
 
 	"snell/functions/calendar"
@@ -42,8 +41,8 @@ var (
 	rateState   = state(rateParam, "Rate at which to price; the quotes' own if left out")
 	yieldState  = state(yieldParam, "Yield at which to price; the quotes' own, or what they imply, if left out")
 	volState    = state(volParam, "State of the market's vol at which to price; the quotes' own if left out")
-	fitOptions  = optionsParam("The names are method (surface, kernel, local, spline or basis), condition (all, vol, yield or none), rate, " + smoothingHelp)
-	npParams    = []*Param{quotesParam, typeParam, spotParam, strikeParam, expiryParam, rateState, yieldState, volState, fitOptions, asofParam}
+	fitOptions  = optionsParam("The names are method (surface, kernel, local, spline or basis), condition (all, vol, yield or none), rate, spot (checked, or given to keep one that the quotes contradict), " + smoothingHelp)
+	npParams    = []*Param{quotesParam, typeParam, spotParam, strikeParam, expiryParam, rateState, yieldState, volState, fitOptions, asofParam, knownDividends, knownEvents}
 
 	exercisesParam  = &Param{Name: "exercises", Help: "A table under a header: type, spot, strike, years (or expiry and date), count, and optionally yield, vol"}
 	boundaryOptions = optionsParam("The names are method (kernel or local, when yield or vol is given), " + smoothingHelp)
@@ -57,11 +56,11 @@ var learned = []*Function{
 	{
 		Name:    "NPPRICE",
 		Summary: "Price learned from market quotes, with no model of the volatility.",
-		Details: "The default method, surface, smooths the American implied vol and is free of arbitrage; the others are those of the " +
-			"papers. A contract far outside the quotes is #N/A. The kernel, local and spline methods do not depend on the rate, nor " +
+		Details: "The default method, surface, smooths the implied vol against the forward, on a clock of trading days, and is free of arbitrage; the others are those of the " +
+			"papers. Only the surface takes dividends and events. European quotes give European prices. A contract far outside the quotes is #N/A. The kernel, local and spline methods do not depend on the rate, nor " +
 			"on a yield that the quotes do not have.",
 		Params: npParams, Slow: true,
-		Example: Example{[]any{exampleQuotes, "put", 100, 102.5, 0.25}, "4.81"},
+		Example: Example{[]any{exampleQuotes, "put", 100, 102.5, 0.25}, "4.80"},
 		eval:    fromQuotes((*learn.Model).Price),
 	},
 	{
@@ -73,7 +72,7 @@ var learned = []*Function{
 	},
 	{
 		Name:    "NPVOL",
-		Summary: "American implied volatility of NPPRICE.",
+		Summary: "Implied volatility of NPPRICE, in the style of the quotes.",
 		Params:  npParams, Slow: true,
 		Example: Example{[]any{exampleQuotes, "put", 100, 102.5, 0.25}, "0.19"},
 		eval:    fromQuotes((*learn.Model).ImpliedVol),
@@ -81,8 +80,9 @@ var learned = []*Function{
 	{
 		Name:    "NPREPORT",
 		Summary: "What NPPRICE's fit chose, its errors in and out of sample, and the quotes that it dropped.",
-		Details: "Errors are in money. Out of sample means every fifth quote, priced by a fit to the others. Inside means within a cent of the spread.",
-		Params:  []*Param{quotesParam, fitOptions}, Slow: true,
+		Details: "Errors are in money. Out of sample means every fifth quote, priced by a fit to the others. Inside means within a cent of the spread. " +
+			"Given events, the implied earnings move is the standard deviation of the return that the next report adds.",
+		Params: []*Param{quotesParam, fitOptions, knownDividends, knownEvents, asofParam}, Slow: true,
 		Example: Example{[]any{exampleQuotes}, "method, surface; quotes, 6"},
 		eval:    fitReport,
 	},
@@ -148,47 +148,6 @@ func (c *call) table(p *Param) (*quotes.Table, calendar.Date, error) {
 	return t, calendar.Date(asof), err
 }
 
-// model reads the rest of the options, and fits the quotes. Where they have no rate, it is
-// that of the options, or else the call's own if that is a single value, or else 0.
-func (c *call) model(o *read.Options) (*learn.Model, *quotes.Table, error) {
-	s := learn.Settings{Method: learn.Method(o.Word("method", learn.MethodNames...))}
-	condition := o.Word("condition", "all", "vol", "yield", "none")
-	s.NoVol, s.NoYield = condition >= 2, condition%2 == 1
-	for _, p := range []*Param{rateState, rateParam} {
-		if g := c.arg(p); len(g.Cells) == 1 {
-			s.Rate, _ = read.Rate("rate", g.Cells[0])
-		}
-	}
-	s.Rate = o.Get("rate", read.Rate, s.Rate)
-	readSmoothing(o, &s)
-	t, asof, err := c.table(quotesParam)
-	if err = cmp.Or(o.Err(), err); err != nil {
-		return nil, nil, err
-	}
-	if t.Has(columns.Rate) {
-		s.Rate = 0
-	}
-	m, err := fitted(c, c.arg(quotesParam), []any{s, float64(asof)}, func() (*learn.Model, error) { return learn.Fit(c.ctx, t, s) })
-	return m, t, err
-}
-
-func fromQuotes(figure func(*learn.Model, context.Context, learn.Query) (float64, error)) func(*call) (cell.Grid, error) {
-	return func(c *call) (cell.Grid, error) {
-		m, _, err := c.model(read.NewOptions("options", c.arg(fitOptions)))
-		if err != nil {
-			return cell.Grid{}, err
-		}
-		return each(quick, func(in *inputs) (float64, error) {
-			q := learn.Query{Contract: in.Contract, Market: in.Market}
-			q.Rate, q.Yield, q.Vol = stated(q.Rate), stated(q.Yield), stated(q.Vol)
-			if err := m.Covers(q); err != nil {
-				return 0, err
-			}
-			return figure(m, c.ctx, q)
-		})(c)
-	}
-}
-
 func (r *report) addErrors(sample string, e learn.Errors, err error) {
 	for i, name := range []string{"mean error", "rms error", "inside"} {
 		if name += " " + sample; err != nil {
@@ -200,7 +159,7 @@ func (r *report) addErrors(sample string, e learn.Errors, err error) {
 }
 
 func fitReport(c *call) (cell.Grid, error) {
-	m, t, err := c.model(read.NewOptions("options", c.arg(fitOptions)))
+	m, t, err := c.model(read.NewOptions("options", c.arg(fitOptions)), 0)
 	if err != nil {
 		return cell.Grid{}, err
 	}
@@ -218,6 +177,9 @@ func fitReport(c *call) (cell.Grid, error) {
 		r.add("dropped: "+quotes.Reason(reason).String(), count)
 	}
 	r.add("dropped: on a date not used", len(t.Quotes)-len(m.Used))
+	for _, f := range m.MarketFindings() {
+		r.add(f.Name, f.Value)
+	}
 	return r.Grid, c.ctx.Err()
 }
 
@@ -275,7 +237,7 @@ func hedgeReport(c *call) (cell.Grid, error) {
 	}
 	o := read.NewOptions("options", c.arg(hedgeOptions))
 	paths, seed := o.Int("paths", 10, learn.MaxRebalancings, 500), readSeed(o)
-	m, _, err := c.model(o)
+	m, _, err := c.model(o, in.Rate)
 	if err != nil {
 		return cell.Grid{}, err
 	}

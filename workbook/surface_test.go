@@ -23,7 +23,8 @@ func TestSurfaceHasNoArbitrageOnRealChains(t *testing.T) {
 			expiries = append(expiries, years)
 		}
 		for _, kind := range []option.Type{option.Call, option.Put} {
-			p := functions.Named("NPPRICE").Call(t.Context(), g, cell.Of(kind.String()), cell.Of(spot), cell.Of(strikes), cell.Of([][]any{expiries}))
+			p := functions.Named("NPPRICE").Call(t.Context(), g, cell.Of(kind.String()), cell.Of(spot), cell.Of(strikes), cell.Of([][]any{expiries}),
+				cell.Grid{}, cell.Grid{}, cell.Grid{}, cell.Of("spot=given"))
 			at := func(i, j int) float64 { return number(t, p.At(i, j)) }
 			for k := range (p.Rows - 2) * (p.Cols - 1) {
 				i, j, rounding := k/(p.Cols-1)+1, k%(p.Cols-1), 1e-11*spot

@@ -1,120 +1,83 @@
 package learn
 
 import (
-	"cmp"
-	"context"
 	"math"
 	"slices"
 
 	"snell/functions/option"
-	"snell/functions/parallel"
-	"snell/functions/vanilla"
 )
 
-// lattice is a surface's prices for a spot of 1, free of arbitrage: at least the exercise
-// value, monotone and convex in the strike, and never falling with expiry.
+// lattice is prices for a spot of 1, free of arbitrage: at least the exercise value, monotone
+// and convex in the strike, and never falling with expiry.
 //
 // Each row is made so, and the ways of reading between them keep it: a quadratic B-spline
 // in the strike has the shape of its control points, and two rows are mixed in one proportion
 // at every strike.
 type lattice struct {
-	knots []float64 // strikes; the control points stand midway between them
-	times []float64
-	rows  [][]float64
+	knots   []float64 // strikes
+	strikes []float64 // of the control points, midway between the knots
+	times   []float64
+	rows    [][]float64
 }
 
-// latticeKey holds the bits of a query's state, since NaN is one of its values.
-type latticeKey struct {
-	kind             option.Type
-	rate, yield, vol uint64
-}
+// latticeStrikes is one more than a multiple of coarsest.
+const latticeStrikes = 15*coarsest + 1
 
-const (
-	latticeStrikes = 480
-	// latticeStride is the largest ratio of one row's time to the one before.
-	latticeStride = 1.04
-	// volReach is the most by which a query's vol may scale the surface, up or down.
-	volReach = 5
-)
-
-func (s *surface) price(ctx context.Context, q Query) (float64, error) {
-	if q.Vol < s.level/volReach || q.Vol > s.level*volReach {
-		return 0, option.NoValuef("vol is %.6g, far outside the data: the quotes stand at %.6g, and can be scaled by at most %d times", q.Vol, s.level, volReach)
-	}
-	if q.Vol == s.level {
-		q.Vol = math.NaN()
-	}
-	key := latticeKey{q.Type, math.Float64bits(q.Rate), math.Float64bits(q.Yield), math.Float64bits(q.Vol)}
-	l, err := s.lattices.Compute(ctx, key, func() (*lattice, int, error) {
-		l, err := s.newLattice(ctx, q)
-		return l, 1, err
-	})
-	if err != nil {
-		return 0, err
-	}
-	return max(q.Spot*l.at(q.Strike/q.Spot, q.Expiry), q.Payoff(q.Spot)), nil
-}
-
-func (s *surface) newLattice(ctx context.Context, state Query) (*lattice, error) {
-	l := &lattice{times: []float64{0}}
-	from := s.times[0] / 4
-	for _, to := range append(slices.Clone(s.times), 1.25*s.times[len(s.times)-1]) {
-		n := math.Ceil(math.Log(to/from) / math.Log(latticeStride))
-		for j := n - 1; j >= 0; j-- {
-			l.times = append(l.times, to*math.Pow(from/to, j/n))
-		}
-		from = to
-	}
-	// Strikes crowd near the spot, where the shortest expiry bends most.
-	width, margin := 2*math.Sqrt(s.variances[0]), 0.1+(s.strikes.high-s.strikes.low)/2
-	low, high := math.Asinh((min(s.strikes.low, 0)-margin)/width), math.Asinh((max(s.strikes.high, 0)+margin)/width)
-	strikes := make([]float64, latticeStrikes)
+// newLattice returns an empty lattice over a span of ln(K), whose strikes crowd within about
+// width of the spot, where the shortest expiry bends most.
+func newLattice(span interval, width float64, times []float64) *lattice {
+	l := &lattice{times: times, rows: make([][]float64, len(times))}
+	low, high := math.Asinh(span.low/width), math.Asinh(span.high/width)
 	for i := range latticeStrikes + 1 {
-		if l.knots = append(l.knots, math.Exp(width*math.Sinh(low+(high-low)*float64(i)/latticeStrikes))); i > 0 {
-			strikes[i-1] = (l.knots[i-1] + l.knots[i]) / 2
-		}
+		l.knots = append(l.knots, math.Exp(width*math.Sinh(low+(high-low)*float64(i)/latticeStrikes)))
 	}
+	for i := range latticeStrikes {
+		l.strikes = append(l.strikes, (l.knots[i]+l.knots[i+1])/2)
+	}
+	return l
+}
 
-	l.rows = make([][]float64, len(l.times))
-	errs := make([]error, len(l.times))
-	err := parallel.Each(ctx, len(l.times), func(j int) {
-		o := vanilla.Option{Contract: option.Contract{Type: state.Type, Expiry: l.times[j]}, Market: option.Market{Spot: s.drift, Vol: 1}}
-		rate, yield := s.carry(o.Expiry)
-		o.Rate, o.Yield = or(state.Rate, rate), or(state.Yield, yield)
-		// Two boundaries would take the grid, a thousand times slower, for a premium that is
-		// small at such rates; the European price and the floor below stand in.
-		if max(o.Rate, o.Yield) < 0 {
-			o.Style = option.European
-		}
-		for _, o.Strike = range strikes {
-			if o.Expiry > 0 {
-				o.Vol = s.vol(o.Type, math.Log(o.Strike/o.Spot)-(o.Rate-o.Yield)*o.Expiry, o.Expiry) * or(state.Vol/s.level, 1)
+// repair removes the arbitrage from the rows. quoted has the strikes that each row's own quotes
+// span, and the zero interval for a row between expiries.
+//
+// Where an earlier row is dearer than a later one, the one that is only a guess gives way: outside
+// its own quotes, a row is first capped by the later rows that are inside theirs. Only what is
+// left, which the quotes themselves hold, lifts a later row.
+func (l *lattice) repair(kind option.Type, quoted []interval) {
+	caps := slices.Repeat([]float64{math.Inf(1)}, len(l.strikes))
+	for j, row := range slices.Backward(l.rows) {
+		own := func(i int) bool { return quoted[j].low <= l.knots[i+1] && l.knots[i] <= quoted[j].high }
+		for i := range row {
+			if !own(i) {
+				row[i] = min(row[i], caps[i])
 			}
-			price, err := o.Price()
-			l.rows[j], errs[j] = append(l.rows[j], max(price, o.Payoff(1))), cmp.Or(errs[j], err)
 		}
-		convexify(strikes, l.rows[j], state.Type)
-	})
-	if err = cmp.Or(err, cmp.Or(errs...)); err != nil {
-		return nil, err
+		convexify(l.strikes, row, kind)
+		for i := range row {
+			if own(i) {
+				caps[i] = min(caps[i], row[i])
+			}
+		}
 	}
 	for j := 1; j < len(l.rows); j++ {
 		for i, earlier := range l.rows[j-1] {
 			l.rows[j][i] = max(l.rows[j][i], earlier)
 		}
 	}
-	return l, nil
 }
 
-// convexify lowers prices to the greatest convex function below them that moves the right
-// way with the strike. The payoff is such a function, so they stay above it.
+// convexify lowers prices to the greatest convex function below them that moves the right way with
+// the strike, and no faster than it. The payoff is such a function, so they stay above it.
 func convexify(strikes, prices []float64, kind option.Type) {
-	for i := range len(prices) - 1 {
-		from, to := i, i+1
-		if kind == option.Put {
-			from, to = len(prices)-1-i, len(prices)-2-i
-		}
-		prices[to] = min(prices[to], prices[from])
+	leftward, rightward := 1.0, 0.0 // the most that a call may rise, for each unit of the strike
+	if kind == option.Put {
+		leftward, rightward = 0, 1
+	}
+	for i := 1; i < len(prices); i++ {
+		prices[i] = min(prices[i], prices[i-1]+rightward*(strikes[i]-strikes[i-1]))
+	}
+	for i := len(prices) - 1; i > 0; i-- {
+		prices[i-1] = min(prices[i-1], prices[i]+leftward*(strikes[i]-strikes[i-1]))
 	}
 	chord := func(a, b, i int) float64 {
 		return prices[a] + (prices[b]-prices[a])*(strikes[i]-strikes[a])/(strikes[b]-strikes[a])

@@ -105,6 +105,9 @@ type Model struct {
 	Settings
 	// Used is the quotes that it was fitted to.
 	Used             []quotes.Quote
+	facts            Facts
+	below            []quotes.Quote // their exercise value, and so witnesses against the spot
+	style            option.Style   // of most of the quotes
 	state            option.Market
 	hasVol, hasYield bool
 	sides            map[option.Type]*side
@@ -115,10 +118,18 @@ var fewest = [...]int{Surface: 5, Kernel: 10, Local: 10, Spline: 4, Basis: 20}
 
 // Fit fits a table of quotes.
 func Fit(ctx context.Context, t *quotes.Table, s Settings) (*Model, error) {
+	return FitWith(ctx, t, s, Facts{})
+}
+
+// FitWith is Fit with more that is known of the quotes' latest moment.
+func FitWith(ctx context.Context, t *quotes.Table, s Settings, facts Facts) (*Model, error) {
+	if s.Method != Surface && facts.scheduled() {
+		return nil, fmt.Errorf("the %s method takes no dividends or events; leave them out, or use the surface method", MethodNames[s.Method])
+	}
 	if t.Exercises() {
 		return nil, fmt.Errorf("%s has a count column, so it holds exercises, but this function takes prices", t.Name)
 	}
-	m := &Model{Settings: s, sides: map[option.Type]*side{}, hasVol: t.Has(columns.Vol) && !s.NoVol, hasYield: t.Has(columns.Yield) && !s.NoYield}
+	m := &Model{Settings: s, facts: facts, below: t.Below, sides: map[option.Type]*side{}, hasVol: t.Has(columns.Vol) && !s.NoVol, hasYield: t.Has(columns.Yield) && !s.NoYield}
 	m.Used = quotes.Where(t.Quotes, func(*quotes.Quote) bool { return true })
 	if err := t.Need(fewest[s.Method], len(m.Used), "quotes"); err != nil {
 		return nil, err
@@ -129,11 +140,14 @@ func Fit(ctx context.Context, t *quotes.Table, s Settings) (*Model, error) {
 		}
 	}
 	// A surface is of one moment, unless a state tells the days apart or the last is too thin.
-	if latest := quotes.Latest(m.Used); s.Method == Surface && !m.hasVol && len(latest) >= 30 {
+	if latest := quotes.Latest(m.Used); s.Method == Surface && (!m.hasVol && len(latest) >= 30 || facts.scheduled()) {
 		m.Used = latest
 	}
 	if s.Method == Basis && !m.hasVol {
 		m.Used = withImpliedState(m.Used)
+	}
+	if european := quotes.Where(m.Used, func(q *quotes.Quote) bool { return styleOf(q) == option.European }); 2*len(european) > len(m.Used) {
+		m.style = option.European
 	}
 	latest := quotes.Latest(m.Used)
 	m.state = option.Market{Rate: quotes.Mean(latest, rate), Yield: quotes.Mean(latest, yield), Vol: quotes.Mean(latest, vol)}
@@ -236,19 +250,18 @@ func (m *Model) Delta(ctx context.Context, q Query) (float64, error) {
 	return (high - low) / (2 * step), cmp.Or(err1, err2)
 }
 
-// ImpliedVol returns the American implied vol of the formula's value.
+// ImpliedVol returns the implied vol of the formula's value, in the style of most of the quotes.
 func (m *Model) ImpliedVol(ctx context.Context, q Query) (float64, error) {
 	price, err := m.Price(ctx, q)
 	if err != nil {
 		return 0, err
 	}
-	state := m.state
 	if s, ok := m.sides[q.Type].formula.(*surface); ok {
-		state.Rate, state.Yield = s.carry(q.Expiry)
-		q.Spot *= s.drift
+		o := s.option(q)
+		return o.ImpliedVol(price)
 	}
-	q.Rate, q.Yield = or(q.Rate, state.Rate), or(q.Yield, state.Yield)
-	return (&vanilla.Option{Contract: q.Contract, Market: q.Market}).ImpliedVol(price)
+	q.Rate, q.Yield = or(q.Rate, m.state.Rate), or(q.Yield, m.state.Yield)
+	return (&vanilla.Option{Contract: q.Contract, Market: q.Market, Style: m.style}).ImpliedVol(price)
 }
 
 // Findings returns what the fit chose.
@@ -320,7 +333,7 @@ func (m *Model) HoldOut(ctx context.Context, t *quotes.Table) (Errors, error) {
 			shown = append(shown, q)
 		}
 	}
-	other, err := Fit(ctx, t.With(shown), m.Settings)
+	other, err := FitWith(ctx, t.With(shown), m.Settings, m.facts)
 	if err != nil {
 		return Errors{}, err
 	}

@@ -2,218 +2,232 @@ package learn
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 
-	"snell/functions/european"
-	"snell/functions/lru"
+	"snell/functions/calendar"
 	"snell/functions/option"
-	"snell/functions/parallel"
 	"snell/functions/quotes"
-	"snell/functions/smooth"
+	"snell/functions/vanilla"
+	"snell/internal/market"
 )
 
-// surface is a smooth American implied vol, by expiry and by standardised strike.
-//
-// Each expiry has the yield that its calls and puts imply, and a smoothing spline of the
-// logarithm of the vol, weighted by the spreads. A continuous yield cannot give both calls
-// and puts their true early-exercise premiums, so each type has a small correction on top.
-// Prices are read from a lattice, which removes any arbitrage that is left.
+// Facts are what a surface may be told of its moment, beside the quotes. Times are in years from it.
+type Facts struct {
+	// Dividends are positive, in order of time, and in the future.
+	Dividends []option.Dividend
+	// Events are earnings dates, each counted as an expiry on that date would be.
+	Events []float64
+	// Open reports whether a day is a trading day. If it is nil, weekdays are.
+	Open func(day calendar.Date) bool
+	// KeepSpot keeps the quotes' spot even if their prices contradict it.
+	KeepSpot bool
+}
+
+func (f *Facts) scheduled() bool { return len(f.Dividends)+len(f.Events) > 0 }
+
+// surface prices from the forwards and vols of package market, through a lattice that removes
+// any arbitrage that is left.
 type surface struct {
-	smiles               []*smile
-	times, clocks        []float64 // of the smiles: in years, and in trading time
-	variances            []float64 // at the money
-	interests, dividends []float64 // rate × time and yield × time
-	clock                tradingClock
-	shape                *smooth.Spline // common to all expiries
-	level                float64        // the state vol to which the smiles belong
-	strikes              interval       // of ln(K/S)
-	implied              int            // expiries whose yield was implied
-	drift                float64        // the spot that the quotes imply, over the one given
-	lattices             *lru.Cache[latticeKey, *lattice]
+	id           uint64 // in the cache of lattices
+	market       *market.Market
+	vols         *market.Vols
+	smiles       []market.Smile
+	style        option.Style
+	spot         float64  // that came with the quotes
+	level        float64  // the state vol to which the smiles belong
+	strikes      interval // of ln(K/S)
+	implied      int      // expiries whose yield was implied
+	events, pays bool     // whether any events, or dividends, were given
+	elapsed      float64  // years from the quotes' moment to that of the queries
 }
 
-// smile is one expiry. Its splines are of ln(vol/atm) less the common shape.
-type smile struct {
-	marks       []mark
-	time, atm   float64
-	curve       *smooth.Spline
-	corrections map[option.Type]*smooth.Spline
-}
-
-// mark is a quote as an implied vol.
-type mark struct {
-	kind             option.Type
-	strike           float64 // ln(K/F)/√T
-	logVol, variance float64 // of the logarithm, from the spread
-}
-
-// place compresses a standardised strike, so that the wings do not stretch the spline.
-func (s *smile) place(strike float64) float64 { return math.Asinh(strike / s.atm) }
+var surfaces atomic.Uint64
 
 // mostSmiles bounds the expiries that are kept apart. A panel has more, which are pooled.
 const mostSmiles = 80
 
 func fitSurface(ctx context.Context, m *Model, own []quotes.Quote, need func(have int) error) (formula, error) {
-	s := &surface{drift: 1, lattices: lru.New[latticeKey, *lattice](8), strikes: spanOf(own, func(q *quotes.Quote) float64 { return math.Log(q.Strike / q.Spot) })}
+	s := &surface{id: surfaces.Add(1), style: m.style, events: len(m.facts.Events) > 0, pays: len(m.facts.Dividends) > 0,
+		strikes: spanOf(own, func(q *quotes.Quote) float64 { return math.Log(q.Strike / q.Spot) })}
 	groups := quotes.GroupBy(own, quotes.ByExpiry)
-	if len(groups) > mostSmiles {
-		span := spanOf(own, years)
-		groups = quotes.GroupBy(own, func(q *quotes.Quote) float64 {
-			return math.Floor(30 * math.Log(q.Expiry/span.low) / math.Log(span.high/span.low))
-		})
-	} else if span := spanOf(own, func(q *quotes.Quote) float64 { return q.Spot }); span.low == span.high {
-		s.clock, s.drift = inferWeekends(groups), moveToImpliedSpot(groups)
-	}
-	s.implied = quotes.SetImpliedYields(groups)
+	s.spot = groups[0][0].Spot
 
-	smiles := make([]*smile, len(groups))
-	err := parallel.Each(ctx, len(groups), func(i int) { smiles[i] = newSmile(groups[i], m) })
+	var err error
+	switch {
+	case oneMoment(groups, m.hasVol):
+		err = s.fitMoment(ctx, m, groups)
+	case m.facts.scheduled():
+		err = errors.New("dividends and events need quotes of one moment, but these have several dates, spots or vols; give one day's quotes")
+	default:
+		err = s.fitPanel(ctx, m, own, groups)
+	}
+	if errors.Is(err, market.ErrNoVols) {
+		err = need(0)
+	}
 	if err != nil {
 		return nil, err
 	}
-	var pooled []smooth.Point
-	for i, one := range smiles {
-		if one == nil {
-			continue
-		}
-		for _, mark := range one.marks {
-			pooled = append(pooled, smooth.Point{X: one.place(mark.strike), Y: mark.logVol - math.Log(one.atm), W: 1 / (mark.variance + 0.03*0.03)})
-		}
-		s.smiles, s.times, s.clocks = append(s.smiles, one), append(s.times, one.time), append(s.clocks, s.clock.at(one.time))
-		s.interests = append(s.interests, quotes.Mean(groups[i], rate)*one.time)
-		s.dividends = append(s.dividends, quotes.Mean(groups[i], yield)*one.time)
+	s.smiles = s.vols.Smiles()
+	count := 0
+	for _, smile := range s.smiles {
+		count += smile.Quotes + smile.Vague
 	}
-	if err := need(len(pooled)); err != nil {
-		return nil, err
+	s.level = m.state.Vol
+	if !m.hasVol {
+		s.level = s.vols.Smooth(option.Put, 0, min(max(30.0/365, s.smiles[0].Years), s.smiles[len(s.smiles)-1].Years))
 	}
-	// About six degrees of freedom: the shape only guides thin expiries, and the wings.
-	s.shape = smooth.NewSpline(pooled, 0.002*float64(min(len(pooled), 1000)))
-	for _, one := range s.smiles {
-		one.fit(s.shape)
-		s.variances = append(s.variances, one.atm*one.atm*one.time)
-	}
-	if s.level = m.state.Vol; !m.hasVol {
-		s.level = s.vol(option.Put, 0, 30.0/365)
-	}
-	return s, ctx.Err()
+	return s, need(count)
 }
 
-// newSmile turns an expiry's quotes into marks. It returns nil if none has an implied vol.
-func newSmile(group []quotes.Quote, m *Model) *smile {
-	s := &smile{time: quotes.Mean(group, years)}
-	var sum, weights float64
-	for _, q := range group {
-		state := q.Vol
-		if q.Vol = q.Implied(); q.Vol == 0 {
-			continue
-		}
-		// The time value bounds the sensitivity where early exercise is near.
-		sensitivity := min(european.Greeks(q.Contract, q.Market).Vega*q.Vol, 20*(q.Price-q.Payoff(q.Spot)))
-		mark := mark{kind: q.Type, strike: (math.Log(q.Strike/q.Spot) - (q.Rate-q.Yield)*q.Expiry) / math.Sqrt(q.Expiry), logVol: math.Log(q.Vol),
-			variance: min(math.Pow(q.Noise()/sensitivity, 2), 1e4) + 1e-6}
-		if m.hasVol {
-			mark.logVol += math.Log(m.state.Vol / state)
-		}
-		w := 1 / (mark.variance + 1e-4) / (math.Pow(mark.strike/q.Vol, 4) + 0.01)
-		s.marks, sum, weights = append(s.marks, mark), sum+w*mark.logVol, weights+w
-	}
-	if s.marks == nil {
-		return nil
-	}
-	s.atm = math.Exp(sum / weights)
-	// A quote with next to no time value says nothing of the vol. Kept, it would only stretch
-	// the spline's span, over which the last slope would run on unchecked.
-	if vague := func(m mark) bool { return m.variance > 1 }; slices.ContainsFunc(s.marks, func(m mark) bool { return !vague(m) }) {
-		s.marks = slices.DeleteFunc(s.marks, vague)
-	}
-	return s
+func styleOf(q *quotes.Quote) option.Style { return option.American }
+
+// oneMoment reports whether quotes share a date and a state. Each expiry may have its own spot,
+// as options on futures do.
+func oneMoment(groups [][]quotes.Quote, hasVol bool) bool {
+	first := groups[0][0]
+	return len(groups) <= mostSmiles && !slices.ContainsFunc(groups, func(group []quotes.Quote) bool {
+		return slices.ContainsFunc(group, func(q quotes.Quote) bool {
+			return q.Date != first.Date || q.Spot != group[0].Spot || hasVol && q.Vol != first.Vol
+		})
+	})
 }
 
-// fit smooths the marks. A second pass gives less weight to those far outside their
-// spread, such as stale quotes.
-func (s *smile) fit(shape *smooth.Spline) {
-	points := make([]smooth.Point, len(s.marks))
-	for i, m := range s.marks {
-		x := s.place(m.strike)
-		points[i] = smooth.Point{X: x, Y: m.logVol - math.Log(s.atm) - shape.At(x), W: 1 / m.variance}
+// termStructure returns the curve through each expiry's mean of a figure.
+func termStructure(groups [][]quotes.Quote, figure func(*quotes.Quote) float64) func(years float64) float64 {
+	var curve market.Curve
+	for _, group := range groups {
+		curve.Add(quotes.Mean(group, years), quotes.Mean(group, figure))
 	}
-	if s.curve = levelOrSpline(points); len(points) > 10 {
-		// The outliers are judged against a stiff curve, which they cannot have bent.
-		stiff := smooth.NewSpline(points, max(s.curve.Lambda, 1e-3))
-		misses := make([]float64, len(points))
-		for i, p := range points {
-			misses[i] = math.Abs(p.Y-stiff.At(p.X)) * math.Sqrt(p.W)
-		}
-		usual := max(slices.Sorted(slices.Values(misses))[len(misses)*3/4], 1)
-		for i, miss := range misses {
-			points[i].W /= max(1, math.Pow(miss/(4*usual), 4))
-		}
-		s.curve = levelOrSpline(points)
-	}
+	return curve.At
+}
 
-	s.corrections = map[option.Type]*smooth.Spline{}
-	for _, kind := range []option.Type{option.Call, option.Put} {
-		var own []smooth.Point
-		for i, p := range points {
-			// Every place also says "no correction", to within 2% of the vol.
-			own = append(own, smooth.Point{X: p.X, W: 1 / (0.02 * 0.02)})
-			if s.marks[i].kind == kind {
-				own = append(own, smooth.Point{X: p.X, Y: p.Y - s.curve.At(p.X), W: p.W})
+func (s *surface) fitMoment(ctx context.Context, m *Model, groups [][]quotes.Quote) (err error) {
+	facts := &m.facts
+	in := market.Inputs{Now: groups[0][0].Date, Open: facts.Open, Spot: s.spot, SpotRule: market.CheckSpot,
+		Rate: termStructure(groups, rate), Dividends: facts.Dividends, Events: facts.Events}
+	for _, group := range groups {
+		in.Quotes = append(in.Quotes, quotes.Plain(group, s.spot)...)
+		if facts.KeepSpot || group[0].Spot != s.spot {
+			in.SpotRule = market.ObeySpot
+		}
+	}
+	below := quotes.Where(m.below, func(q *quotes.Quote) bool { return q.Date == in.Now && q.Spot == s.spot })
+	in.Quotes = append(in.Quotes, quotes.Plain(below, s.spot)...)
+	if s.market, err = market.Fit(ctx, in); err != nil {
+		return err
+	}
+	for _, term := range s.market.Terms {
+		s.implied += min(term.Pairs, 1)
+	}
+	if s.implied == 0 {
+		in.Yield = termStructure(groups, yield)
+		if s.market, err = market.Fit(ctx, in); err != nil {
+			return err
+		}
+	}
+	s.vols, err = s.market.SidedVols(ctx)
+	return err
+}
+
+// fitPanel pools the quotes of many moments, each at its own spot and rate.
+func (s *surface) fitPanel(ctx context.Context, m *Model, own []quotes.Quote, groups [][]quotes.Quote) (err error) {
+	if len(groups) > mostSmiles {
+		const pools = 30
+		span := spanOf(own, years)
+		groups = quotes.GroupBy(own, func(q *quotes.Quote) float64 {
+			return math.Floor(pools * math.Log(q.Expiry/span.low) / math.Log(span.high/span.low))
+		})
+	}
+	s.implied = quotes.SetImpliedYields(groups)
+	samples := make([][]market.Sample, len(groups))
+	for i, group := range groups {
+		for _, q := range group {
+			sample := market.Sample{Option: vanilla.Option{Contract: q.Contract, Market: q.Market, Style: styleOf(&q)}, Price: q.Price, Noise: q.Noise(), Scale: 1}
+			if m.hasVol {
+				sample.Scale = m.state.Vol / q.Vol
 			}
-		}
-		s.corrections[kind] = levelOrSpline(own)
-	}
-	s.marks = nil
-}
-
-// levelOrSpline fits a spline, or only a level to points too few to show a shape.
-func levelOrSpline(points []smooth.Point) *smooth.Spline {
-	places := map[float64]bool{}
-	for _, p := range points {
-		places[math.Round(p.X*100)] = true
-	}
-	if len(places) < 4 {
-		points = slices.Clone(points)
-		for i := range points {
-			points[i].X = 0
+			samples[i] = append(samples[i], sample)
 		}
 	}
-	return smooth.NewSpline(points, 0)
-}
-
-// within evaluates a spline, with its slope dying away beyond its points.
-func within(s *smooth.Spline, x, reach float64) float64 {
-	low, high := s.Span()
-	edge := min(max(x, low), high)
-	return s.At(edge + reach*math.Tanh((x-edge)/reach))
-}
-
-// vol returns the implied vol at ln(K/F). Between expiries, the variance at the money is
-// linear in trading time, and the smile keeps its shape in standardised strikes.
-func (s *surface) vol(kind option.Type, strike, time float64) float64 {
-	inside := min(max(time, s.times[0]), s.times[len(s.times)-1])
-	atm := math.Sqrt(quotes.Interpolate(s.clocks, s.variances, s.clock.at(inside)) / inside)
-	x := math.Asinh(strike / (atm * math.Sqrt(time)))
-	departure := func(one *smile) float64 { return within(one.curve, x, 0.3) + within(one.corrections[kind], x, 0.1) }
-	i, _ := slices.BinarySearch(s.times, inside)
-	logVol := departure(s.smiles[i])
-	if s.times[i] > inside {
-		logVol += (departure(s.smiles[i-1]) - logVol) * math.Log(s.times[i]/inside) / math.Log(s.times[i]/s.times[i-1])
+	if s.market, err = market.Fit(ctx, market.Inputs{Spot: s.spot, Rate: termStructure(groups, rate), Yield: termStructure(groups, yield)}); err != nil {
+		return err
 	}
-	return min(atm*math.Exp(logVol+within(s.shape, x, 1)), option.MaxVol)
+	s.vols, err = s.market.Pool(ctx, samples)
+	return err
 }
 
-// carry returns the rate and yield up to a time.
-func (s *surface) carry(time float64) (rate, yield float64) {
-	time = min(max(time, s.times[0]), s.times[len(s.times)-1])
-	return quotes.Interpolate(s.times, s.interests, time) / time, quotes.Interpolate(s.times, s.dividends, time) / time
+// option returns a query's contract in the surface's market, with the query's own rate and yield
+// if it has them. If the quotes contradicted their spot, the query's is moved in the same ratio.
+func (s *surface) option(q Query) vanilla.Option {
+	q.Expiry += s.elapsed
+	o := s.market.Option(q.Contract, s.style)
+	if s.elapsed > 0 {
+		o = o.Later(s.elapsed)
+	}
+	o.Spot = q.Spot * (s.market.Spot / s.spot)
+	o.Rate, o.Yield = or(q.Rate, o.Rate), or(q.Yield, o.Yield)
+	return o
+}
+
+// vol returns the vol at ln(K/F), of what is left of the variance to an expiry.
+func (s *surface) vol(kind option.Type, strike, years float64) float64 {
+	if s.elapsed == 0 {
+		return s.vols.Smooth(kind, strike, years)
+	}
+	whole := years + s.elapsed
+	left := math.Sqrt(s.vols.Share(s.elapsed, whole, whole))
+	return s.vols.Smooth(kind, strike/left, whole) * left * math.Sqrt(whole/years)
+}
+
+// Later returns a surface as it stands some years after its quotes, at each expiry date's own vols,
+// without the dividends and reports that have passed. Other methods do not change.
+func (m *Model) Later(years float64) (*Model, error) {
+	s, ok := m.sides[option.Call].formula.(*surface)
+	if !ok || years == 0 {
+		return m, nil
+	}
+	part := *m.sides[option.Call]
+	if years < 0 || years >= part.years.high {
+		return nil, fmt.Errorf("with dividends or events, asof must lie between the quotes' date and their last expiry, but is %.4g days from that date", years*calendar.DaysPerYear)
+	}
+	later, moved := *m, *s
+	moved.elapsed = years
+	part.formula, part.years = &moved, interval{max(part.years.low-years, 0), part.years.high - years}
+	later.sides = map[option.Type]*side{option.Call: &part, option.Put: &part}
+	return &later, nil
 }
 
 func (s *surface) findings() []Finding {
-	var curves []*smooth.Spline
-	for _, one := range s.smiles {
-		curves = append(curves, one.curve)
+	var df, gcv float64
+	for _, smile := range s.smiles {
+		df, gcv = df+smile.DF/float64(len(s.smiles)), gcv+smile.GCV/float64(len(s.smiles))
 	}
-	return append(splineFindings(curves), Finding{"expiries with an implied yield", s.implied}, Finding{"implied spot/spot", s.drift})
+	implied := 1.0
+	if s.market.ImpliedSpot > 0 {
+		implied = s.market.ImpliedSpot / s.spot
+	}
+	return []Finding{{"expiries", len(s.smiles)}, {"degrees of freedom", df}, {"gcv", gcv},
+		{"expiries with an implied yield", s.implied}, {"implied spot/spot", implied}}
+}
+
+// MarketFindings returns what a surface made of its moment. A report lists them after its other
+// rows, whose places workbooks may count on.
+func (m *Model) MarketFindings() []Finding {
+	s, ok := m.sides[option.Call].formula.(*surface)
+	if !ok {
+		return nil
+	}
+	clock := "calendar days"
+	if s.vols.TradingDays() {
+		clock = "trading days"
+	}
+	all := []Finding{{"spot used", s.market.Spot}, {"spot contradicted", s.market.Contradicted}, {"style", s.style.String()}, {"clock", clock}}
+	if s.events {
+		all = append(all, Finding{"implied earnings move", s.vols.EarningsMove()})
+	}
+	return all
 }

@@ -17,14 +17,13 @@ type Forward struct {
 	Pairs        int
 }
 
-// plain returns quotes as package market takes them, for one spot. Those of other moments, which a
-// panel has, are scaled to it.
-func plain(quotes []Quote, spot float64, style option.Style) []market.Quote {
+// Plain returns quotes as package market takes them, for one spot. Any with another are scaled to it.
+func Plain(quotes []Quote, spot float64) []market.Quote {
 	all := make([]market.Quote, len(quotes))
 	for i, q := range quotes {
 		scale := spot / q.Spot
 		q.Strike *= scale
-		all[i] = market.Quote{Contract: q.Contract, Style: max(style, q.style()), Bid: scale * max(q.Price-q.HalfSpread, 0), Ask: scale * (q.Price + q.HalfSpread), Weight: q.Weight}
+		all[i] = market.Quote{Contract: q.Contract, Style: q.style(), Bid: scale * max(q.Price-q.HalfSpread, 0), Ask: scale * (q.Price + q.HalfSpread), Weight: q.Weight}
 	}
 	return all
 }
@@ -35,18 +34,30 @@ func (q *Quote) style() option.Style { return option.American }
 // have the same implied vol. For American options that is not what put-call parity gives,
 // since the put, or the call, also holds an early-exercise premium. They are European if style
 // or their own Style says so. The yield comes on top of any cash dividends. Of quotes from
-// several moments, it takes the latest that implies one. It reports false if no yield gives
+// several moments, it takes the median of the latest few that imply one. It reports false if no yield gives
 // both quotes of any strike an implied vol.
 func ImplyForward(quotes []Quote, style option.Style, dividends []option.Dividend) (Forward, bool) {
+	const enough = 9
+	var found []Forward
 	for _, moment := range GroupBy(quotes, func(q *Quote) float64 { return -float64(q.Date) }) {
 		for _, expiry := range GroupBy(moment, ByExpiry) {
-			o := vanilla.Option{Market: expiry[0].Market, Dividends: dividends}
-			if t := market.ImplyTerm(o, plain(expiry, o.Spot, style)); t.Pairs > 0 {
-				return Forward{t.Forward, t.Yield, t.Vol, t.Pairs}, true
+			if len(found) == enough {
+				break
+			}
+			plain := Plain(expiry, expiry[0].Spot)
+			for i := range plain {
+				plain[i].Style = max(plain[i].Style, style)
+			}
+			if t := market.ImplyTerm(vanilla.Option{Market: expiry[0].Market, Dividends: dividends}, plain); t.Pairs > 0 {
+				found = append(found, Forward{t.Forward, t.Yield, t.Vol, t.Pairs})
 			}
 		}
 	}
-	return Forward{}, false
+	if found == nil {
+		return Forward{}, false
+	}
+	slices.SortStableFunc(found, func(a, b Forward) int { return cmp.Compare(a.Yield, b.Yield) })
+	return found[len(found)/2], true
 }
 
 // Implied returns a quote's implied vol at its own rate and yield, or 0 if it has none.

@@ -55,9 +55,11 @@ type Table struct {
 	Name    string // of the argument
 	Quotes  []Quote
 	Dropped [Reasons]int
-	cols    [columns.Roles]int
-	heads   [columns.Roles]columns.Header
-	first   error // why the first unreadable row was
+	// Below has the stale quotes that are below their exercise value. It may be the spot that is stale.
+	Below []Quote
+	cols  [columns.Roles]int
+	heads [columns.Roles]columns.Header
+	first error // why the first unreadable row was
 }
 
 // Has reports whether the table has a column with something in it.
@@ -102,6 +104,9 @@ func Read(name string, g cell.Grid, asof calendar.Date) (*Table, error) {
 		key := q
 		if key.Price, key.HalfSpread, key.Weight = 0, 0, 0; reason == Reasons && seen[key] && !t.Exercises() {
 			reason = Duplicate
+		}
+		if reason == Stale && q.Price > 0 {
+			t.Below = append(t.Below, q)
 		}
 		if reason != Reasons {
 			t.Dropped[reason]++

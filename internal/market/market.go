@@ -158,11 +158,17 @@ func (m *Market) Forward(years float64) float64 {
 // Option returns a contract with this market's spot, rate, yield and dividends, and no vol.
 func (m *Market) Option(c option.Contract, style option.Style) vanilla.Option {
 	o := vanilla.Option{Contract: c, Style: style, Market: option.Market{Spot: m.Spot, Rate: m.Rate(c.Expiry), Yield: m.Yield(c.Expiry)}}
-	paid, _ := slices.BinarySearchFunc(m.in.Dividends, c.Expiry, func(d option.Dividend, years float64) int {
+	const rounding = 1e-12 // a dividend on the expiry date counts, however the two were computed
+	paid, _ := slices.BinarySearchFunc(m.in.Dividends, c.Expiry*(1+rounding), func(d option.Dividend, years float64) int {
 		return cmp.Or(cmp.Compare(d.Time, years), -1)
 	})
-	if paid > 0 {
-		o.Dividends = m.in.Dividends[:paid:paid]
+	if paid == 0 {
+		return o
+	}
+	o.Dividends = m.in.Dividends[:paid:paid]
+	if last := o.Dividends[paid-1]; last.Time != c.Expiry && last.Time > c.Expiry*(1-rounding) {
+		o.Dividends = slices.Clone(o.Dividends)
+		o.Dividends[paid-1].Time = c.Expiry
 	}
 	return o
 }

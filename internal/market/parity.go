@@ -180,22 +180,24 @@ func weigh(pairs []pair, misses []float64) []float64 {
 	return weights
 }
 
-// conclude sums up a solution. The quotes of one expiry share their errors, so the noise is
-// that of a typical pair, by its spread or by its miss, and does not fall with their number.
+// conclude sums up a solution. The noise is a typical pair's miss, and a part of its spread
+// that falls with their number: mids that agree are better than their spreads suggest.
 func conclude(o vanilla.Option, pairs []pair, weights, misses, vols []float64, slope float64) agreement {
 	a := agreement{spot: o.Spot, yield: o.Yield}
-	var sum, squares float64
+	var sum, spread, squares float64
 	for i, p := range pairs {
 		if w := weights[i]; w > 0 && vols[i] > 0 {
 			a.pairs++
 			a.vol += w * vols[i]
-			squares += w * max(p.noise()*p.noise(), misses[i]*misses[i])
+			spread += w * p.noise()
+			squares += w * misses[i] * misses[i]
 			sum += w
 		}
 	}
 	if a.pairs == 0 {
 		return agreement{}
 	}
-	a.vol, a.noise = a.vol/sum, math.Sqrt(squares/sum)/slope
+	a.vol /= sum
+	a.noise = math.Hypot(math.Sqrt(squares/sum), spread/sum/float64(a.pairs)) / slope
 	return a
 }

@@ -37,6 +37,8 @@ func newMark(o vanilla.Option, price, noise float64) (mark, bool) {
 type smile struct {
 	marks     []mark
 	time, atm float64
+	low, high float64 // the marks' outermost strikes
+	vague     int     // marks that were left out
 	curve     *smooth.Spline
 	// sides, if they are fitted, correct the curve for puts and for calls.
 	sides [2]*smooth.Spline
@@ -55,11 +57,16 @@ func newSmile(time float64, marks []mark) *smile {
 	}
 	// A quote with next to no time value says nothing of the vol. Kept, it would only stretch
 	// the spline's span, over which the last slope would run on unchecked.
+	s := &smile{time: time, atm: math.Exp(sum / weights), marks: marks, low: math.Inf(1), high: math.Inf(-1)}
 	vague := func(m mark) bool { return m.variance > 1 }
 	if slices.ContainsFunc(marks, func(m mark) bool { return !vague(m) }) {
-		marks = slices.DeleteFunc(marks, vague)
+		s.marks = slices.DeleteFunc(marks, vague)
+		s.vague = len(marks) - len(s.marks)
 	}
-	return &smile{marks: marks, time: time, atm: math.Exp(sum / weights)}
+	for _, m := range s.marks {
+		s.low, s.high = min(s.low, m.strike), max(s.high, m.strike)
+	}
+	return s
 }
 
 // place compresses a standardised strike, so that the wings do not stretch the spline.
@@ -149,7 +156,8 @@ func (s *smile) at(shape *smooth.Spline, kind option.Type, x float64) float64 {
 		return y
 	}
 	low, high := s.curve.Span()
-	if edge := min(max(x, low), high); edge != x && edge*x > 0 && math.Abs(x) > math.Abs(edge) {
+	edge := min(max(x, low), high)
+	if edge*x > 0 && math.Abs(x) > math.Abs(edge) {
 		return min(value(x), value(edge)+math.Log(math.Sinh(x)/math.Sinh(edge))/2)
 	}
 	return value(x)

@@ -1,18 +1,16 @@
 package market
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"snell/functions/option"
 )
 
 // The doubt about the carry to the nearest expiry, a year. It covers a rate that is a little
-// off and an index's dividends; less, where later expiries have shown the carry.
+// off and an index's dividends. Where later expiries show the carry, it is their scatter and a little more.
 const (
 	unknownCarry  = 0.05
-	measuredCarry = 0.02
+	measuredCarry = 0.003
 )
 
 // reading is what the nearest expiry says of the spot.
@@ -32,6 +30,10 @@ func (m *Market) settleSpot(pairs [][]pair) error {
 		return nil
 	}
 	years := m.expiries[r.expiry][0].Expiry
+	if spot, doubt := m.exercisedPuts(r.spot, pairs); doubt < r.doubt/2 && math.Abs(math.Log(spot/r.spot)) < 3*r.doubt {
+		r.yield += math.Log(spot/r.spot) / years // the forward stays
+		r.spot, r.doubt = spot, doubt
+	}
 	nearest := pairs[r.expiry]
 	interest := max(m.Rate(years), 0) * years
 	straddle := nearest[0].call.mid() + nearest[0].put.mid()
@@ -49,7 +51,11 @@ func (m *Market) settleSpot(pairs [][]pair) error {
 	case gap < 0 || paysOut: // dividends and borrow costs only lower a forward
 		m.Contradicted = true
 	case ok:
-		m.Contradicted = deep.spot-deep.put < (m.Spot+r.spot)/2
+		// With no payout, parity would put C − P + K here. With one, it is at least the spot.
+		o := m.Option(option.Contract{Expiry: years}, option.European)
+		o.Spot, o.Yield = r.spot, r.yield
+		parity := max(deep.strike+(Forward(&o)-deep.strike)*math.Exp(-o.Rate*years), r.spot)
+		m.Contradicted = parity < m.Spot && deep.spot-deep.put < (m.Spot+parity)/2
 	default:
 		m.Contradicted = gap > r.doubt+largestPayout(nearest[0].call.Style, years)
 	}
@@ -72,9 +78,10 @@ func largestPayout(style option.Style, years float64) float64 {
 // readSpot takes the spot from the nearest expiry, or from one of the next two if that is
 // twice as sure. The yield until then is the given one, or else what the next expiries show.
 func (m *Market) readSpot(pairs [][]pair) (r reading) {
+	least := math.Inf(1)
 	for i, tried := 0, 0; i < len(pairs) && tried < 3; i++ {
 		o := m.Option(m.expiries[i][0].Contract, option.American)
-		if r.pairs > 0 && unknownCarry*o.Expiry > r.doubt/2 {
+		if r.pairs > 0 && measuredCarry*o.Expiry > least/2 {
 			break
 		}
 		a := agreeOnSpot(o, pairs[i])
@@ -82,21 +89,21 @@ func (m *Market) readSpot(pairs [][]pair) (r reading) {
 			continue
 		}
 		tried++
-		if doubt := 2*a.noise + unknownCarry*o.Expiry; r.pairs == 0 || doubt < r.doubt/2 {
-			r = reading{a, i, doubt}
+		if miss := a.noise + measuredCarry*o.Expiry; miss < least/2 {
+			r, least = reading{a, i, 2*a.noise + unknownCarry*o.Expiry}, miss
 		}
 	}
 	if r.pairs == 0 || m.in.Yield != nil {
 		return r
 	}
-	yield, ok := m.runningYield(r, pairs)
+	yield, scatter, ok := m.runningYield(r, pairs)
 	if !ok {
 		return r
 	}
 	o := m.Option(m.expiries[r.expiry][0].Contract, option.American)
 	o.Yield = yield
 	if a := agreeOnSpot(o, pairs[r.expiry]); a.pairs > 0 {
-		r.agreement, r.doubt = a, 2*a.noise+(measuredCarry+math.Abs(yield)/2)*o.Expiry
+		r.agreement, r.doubt = a, 2*a.noise+(measuredCarry+2*scatter)*o.Expiry
 	}
 	return r
 }
@@ -107,8 +114,8 @@ func (m *Market) readSpot(pairs [][]pair) (r reading) {
 //
 // Interest runs between settlement dates, so SPY's forward gains three days' worth from Thursday
 // to Friday, and one from Friday to Monday. That is 16 cents of its spot. Daily expiries show
-// the lag, which is used if it halves the scatter.
-func (m *Market) runningYield(r reading, pairs [][]pair) (float64, bool) {
+// the lag, which is used if it halves the misses.
+func (m *Market) runningYield(r reading, pairs [][]pair) (yield, scatter float64, ok bool) {
 	const mostSpans, horizon = 7, 1.0 / 3
 	first := m.expiries[r.expiry][0].Expiry
 	times, carries := []float64{first}, []float64{m.Rate(first) * first}
@@ -120,7 +127,7 @@ func (m *Market) runningYield(r reading, pairs [][]pair) (float64, bool) {
 		}
 	}
 	if len(times) <= 3 {
-		return 0, false
+		return 0, 0, false
 	}
 	days := newClock(m.in.Now, m.in.Open, times)
 	carry, least := 0.0, math.Inf(1)
@@ -130,42 +137,14 @@ func (m *Market) runningYield(r reading, pairs [][]pair) (float64, bool) {
 			spans[i] = max(days.settled(times[i+1], lag)-days.settled(times[i], lag), minute)
 			rates[i] = (carries[i+1] - carries[i]) / spans[i]
 		}
-		rate, scatter := median(rates), 0.0
+		rate, missed := median(rates), 0.0
 		for i, span := range spans {
-			scatter += math.Abs(rates[i]-rate) * span
+			rates[i] = math.Abs(rates[i] - rate)
+			missed += rates[i] * span
 		}
-		if scatter < least/2 {
-			carry, least = rate*days.settled(first, lag), scatter
-		}
-	}
-	return m.Rate(first) - carry/first, true
-}
-
-// deepCall is what an American call deep in the money says of the spot. A dividend or a borrow
-// cost lowers the forward but not this call, which can be exercised first; a stale spot moves both.
-type deepCall struct {
-	spot, spread float64 // C + K, and half its spread
-	put          float64 // on the same strike, and so about the most by which spot is too high
-}
-
-// deepCalls returns the median, weighted by the errors, of the calls whose put is under a price.
-func deepCalls(pairs []pair, dearest float64) (middle deepCall, ok bool) {
-	var calls []deepCall
-	weight := func(c deepCall) float64 { return 1 / (c.spread*c.spread + c.put*c.put) }
-	total := 0.0
-	for _, p := range pairs[1:] {
-		if p.call.Style == option.American && p.gap() > 0 && p.put.mid() < dearest {
-			c := deepCall{p.call.mid() + p.call.Strike, p.noise(), p.put.mid()}
-			calls, total = append(calls, c), total+weight(c)
+		if missed < least/2 {
+			carry, scatter, least = rate*days.settled(first, lag), median(rates), missed
 		}
 	}
-	slices.SortStableFunc(calls, func(a, b deepCall) int { return cmp.Compare(a.spot-a.put, b.spot-b.put) })
-	below := 0.0
-	for _, c := range calls {
-		if below+weight(c) >= total/2 {
-			return c, true
-		}
-		below += weight(c)
-	}
-	return deepCall{}, false
+	return m.Rate(first) - carry/first, scatter, true
 }
