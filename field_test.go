@@ -24,6 +24,7 @@ var fieldCases = []string{
 	"advice/two-regions",
 	"engines/rate-as-a-range",
 	"clock/holiday-before-ex-date",
+	"engines/tiny-yield-vol",
 	"reading/two-call-blocks",
 	"workbooks/own-column", "workbooks/table", "workbooks/cusip", "workbooks/far-column", "workbooks/output-over-an-input",
 }

@@ -12,8 +12,6 @@ import (
 	"snell/functions/calibrate"
 	"snell/functions/cell"
 	"snell/functions/columns"
-	"snell/functions/lsm"
-	"snell/functions/payoff"
 	"snell/functions/quotes"
 	"snell/functions/read"
 	"snell/functions/stochvol"
@@ -31,24 +29,21 @@ var stochastic = []*Function{
 		Summary: "Price of an American option when the volatility, and perhaps the yield, is random.",
 		Details: "Heston's variance follows dv = kappa·(theta − v)dt + volofvol·√v dW; with model=logvariance, " +
 			"d ln v = kappa·(ln theta − ln v)dt + volofvol dW. v0 and theta are variances: 0.04 for a vol of 20%. A random yield " +
-			"starts at yield and is valued by simulation; LSMREPORT, with the model as its options, gives the standard error.",
-		Params: []*Param{typeParam, spotParam, strikeParam, expiryParam, rateParam, yieldParam, modelParam, asofParam}, Slow: true,
+			"starts at yield and follows dq = yieldkappa·(yieldtheta − q)dt + yieldvol dZ. Cash dividends come on top of the yield.",
+		Params: []*Param{typeParam, spotParam, strikeParam, expiryParam, rateParam, yieldParam, modelParam, asofParam, dividendsParam}, Slow: true,
 		Example: Example{[]any{"put", 10, 10, 0.25, 0.1, 0, exampleHeston}, "0.520"},
-		eval:    underModel(svPrice),
+		eval:    underModel(func(c *call, o *stochvol.Option) (float64, error) { return o.Price(c.ctx) }),
 	},
 	{
 		Name:    "SVBOUNDARY",
-		Summary: "Today's critical spot under stochastic volatility, when today's volatility is vol.",
+		Summary: "Today's critical spot under stochastic volatility, when today's volatility is vol and its yield is yield.",
 		Details: "vol takes the place of the model's v0. A row of vols against a column of expiries gives the exercise surface. " +
-			"The yield must not be random. Where exercise today is never optimal the cell is #N/A.",
-		Params: []*Param{typeParam, strikeParam, expiryParam, rateParam, yieldParam, volParam, modelParam, asofParam}, Slow: true,
+			"With a random yield, give yieldtheta, or it moves with yield. Where exercise today is never optimal the cell is #N/A.",
+		Params: []*Param{typeParam, strikeParam, expiryParam, rateParam, yieldParam, volParam, modelParam, asofParam, dividendsParam}, Slow: true,
 		Example: Example{[]any{"put", 10, 0.25, 0.1, 0, 0.25, exampleHeston}, "8.1"},
-		eval: underModel(func(c *call, in *inputs, m *stochvol.Model) (float64, error) {
-			if m.Yield != nil {
-				return 0, errors.New("model has a random yield, but SVBOUNDARY takes a random vol alone; leave out yieldvol and yieldkappa, or use LSMBOUNDARY")
-			}
-			m.V0 = max(in.Vol*in.Vol, read.LeastVariance)
-			return m.Boundary(c.ctx, in.Contract, in.Market)
+		eval: underModel(func(c *call, o *stochvol.Option) (float64, error) {
+			o.Model.V0 = max(o.Vol*o.Vol, read.LeastVariance)
+			return o.Boundary(c.ctx)
 		}),
 	},
 	{
@@ -64,7 +59,7 @@ var stochastic = []*Function{
 }
 
 // underModel returns the evaluator of a function of a contract and its own copy of the model.
-func underModel(f func(*call, *inputs, *stochvol.Model) (float64, error)) func(*call) (cell.Grid, error) {
+func underModel(f func(*call, *stochvol.Option) (float64, error)) func(*call) (cell.Grid, error) {
 	return func(c *call) (cell.Grid, error) {
 		v0 := 0.0
 		if slices.Contains(c.function.Params, volParam) {
@@ -83,28 +78,9 @@ func underModel(f func(*call, *inputs, *stochvol.Model) (float64, error)) func(*
 		}
 		return each(heavy, func(in *inputs) (float64, error) {
 			m, _ := model(in.Yield) // a random yield reverts to today's unless the model says otherwise
-			return f(c, in, m)
+			return f(c, &stochvol.Option{Option: in.Option, Model: m})
 		})(c)
 	}
-}
-
-func svPrice(c *call, in *inputs, m *stochvol.Model) (float64, error) {
-	if m.Yield == nil || in.Expiry == 0 {
-		return m.Price(c.ctx, in.Contract, in.Market)
-	}
-	if spread := math.Sqrt(max(m.V0, m.Theta) * in.Expiry); spread > maxSimulatedSpread {
-		return 0, fmt.Errorf("model has a random yield, which is simulated, so √(variance × years) must be at most %d, but is %.3g", maxSimulatedSpread, spread)
-	}
-	pays, err := payoff.Parse(in.Type.String(), in.Strike, 1)
-	if err != nil {
-		return 0, err
-	}
-	contract := lsm.Contract{Payoff: pays, Assets: []lsm.Asset{{Spot: in.Spot, Yield: in.Yield, Vol: math.Sqrt(m.V0)}}, Rate: in.Rate, Model: m}
-	r, err := lsm.ValueContinuous(c.ctx, contract, in.Expiry, lsm.Settings{Seed: 1}, lsm.ValueOnly)
-	if err != nil {
-		return 0, err
-	}
-	return r.Value, nil
 }
 
 // latestExpiries returns the quotes of a table's last date by expiry, at a rate as atRate takes it.

@@ -247,7 +247,7 @@ func TestStochasticMessages(t *testing.T) {
 		"has no rho":            d.call("SVPRICE", "put", 100, 100, 1, 0.05, 0, "v0=0.04; kappa=1; theta=0.04; volofvol=0.5"),
 		`unknown name "sigma"`:  d.call("SVPRICE", "put", 100, 100, 1, 0.05, 0, equityModel+"; sigma=1"),
 		"never exercised early": d.call("SVBOUNDARY", "call", 100, 1, 0.05, 0, 0.2, equityModel),
-		"use LSMBOUNDARY":       d.call("SVBOUNDARY", "put", 100, 1, 0.05, 0, 0.2, equityModel+"; yieldvol=0.02"),
+		"it may be later":       d.call("SVBOUNDARY", "call", 100, 1, 0.05, 0, 0.2, equityModel+"; yieldvol=0.02"),
 		"no rate column":        d.call("IMPLIEDYIELD", calls),
 		"no yield column":       d.call("SVFIT", calls, "rate=0.03"),
 	} {

@@ -1,118 +1,100 @@
 package stochvol
 
-// scheme steps W_τ = (A₀ + A₁ + A₂) W, where A₁ acts along the spots, A₂ along the states
-// of the variance, and A₀ is the mixed derivative. Arrays hold a row of states for each
-// spot. The first and last rows change by exercise alone.
+import (
+	"math"
+
+	"snell/functions/internal/lanes"
+)
+
+// field is a figure at every node: for each node of the yield, a plane that has a row of
+// states of the variance for each spot.
+type field [][]float64
+
+// scheme steps W_τ = (A₀ + A₁ + A₂ + A₃) W, where A₁ acts along the spots, A₂ along the states
+// of the variance, A₃ across the planes of the yield, and A₀ is all the mixed derivatives. The
+// first and last spots change by exercise alone.
 type scheme struct {
-	// At spot i and state j, A₁ = variances[j]·diffusion[i] + carry[i], A₂ = along[j], and
-	// A₀ = slope[i] ⊗ mixed[j].
-	diffusion, carry, slope []stencil
-	along, mixed            []stencil
-	variances               []float64
+	*lanes.Operator
+	yields  yieldAxis
+	solvers []*lanes.Solver // one for each plane
+	// coupling, applied to the derivative across the planes, gives the yield's two mixed terms.
+	// It is nil if the yield is not correlated with the stock.
+	coupling *lanes.Operator
 
-	pivots, uppers []float64 // the factors of I − θ dt A₁
-	factors        []stencil // those of I − θ dt A₂: multiplier, 1/pivot, upper
-	first, second  []float64
-	slopes         []float64 // of one row, with a 0 at each end
+	first, second field
+	slope         []float64
+	uppers        []float64 // of I − θ dt A₃
 }
 
-// theta is the scheme's implicitness. Diffusion alone needs 1/3 for stability; the rest is a
-// margin for convection with a correlation near ±1.
-const theta = 0.4
+func newScheme(plane, coupling *lanes.Operator, yields yieldAxis) *scheme {
+	n := len(yields.offsets)
+	s := &scheme{Operator: plane, coupling: coupling, yields: yields,
+		first: plane.NewPlanes(n), second: plane.NewPlanes(n), slope: plane.NewPlanes(1)[0], uppers: make([]float64, n)}
+	for range n {
+		s.solvers = append(s.solvers, plane.NewSolver())
+	}
+	return s
+}
 
-// advance sets w to its value dt later, with a source that stays fixed over the step. It is
-// the modified Craig-Sneyd scheme, of second order: with P = (I − θ dt A₁)(I − θ dt A₂),
+// implicitness returns the scheme's θ. Diffusion in two directions needs 1/3 for stability, and
+// 0.4 leaves a margin for convection with a correlation near ±1. A third direction, correlated
+// with the others by at most γ, needs 2(2γ + 1)/13 (in 't Hout and Mishra, 2013).
+func (p *problem) implicitness() float64 {
+	if !p.noisyYield() {
+		return 0.4
+	}
+	return max(0.4, 2*(2*math.Abs(p.Yield.Rho)+1)/13)
+}
+
+// change returns what w gains in dt, with a source that stays fixed over the step and this carry
+// on the middle plane. It is the modified Craig-Sneyd scheme, of second order: with P the product
+// of the I − θ dt Aₖ for k from 1,
 //
-//	D₀ = dt (A W + source),  D₁ = P⁻¹D₀,  W += P⁻¹(D₀ + dt (½A₀ + (½ − θ)(A₁ + A₂)) D₁).
-func (s *scheme) advance(w, source []float64, dt float64) {
-	if s.first == nil {
-		s.pivots, s.uppers, s.first, s.second = make([]float64, len(w)), make([]float64, len(w)), make([]float64, len(w)), make([]float64, len(w))
-		s.factors, s.slopes = make([]stencil, len(s.along)), make([]float64, len(s.along)+2)
+//	D₀ = dt (A W + source),  D₁ = P⁻¹D₀,  change = P⁻¹(D₀ + dt (½A₀ + (½ − θ)(A − A₀)) D₁).
+func (s *scheme) change(w, source field, dt, theta, carry float64) field {
+	for k, solver := range s.solvers {
+		solver.Set(theta*dt, carry-s.yields.offsets[k])
 	}
-	s.factorise(theta * dt)
-	for at, x := range source {
-		s.second[at] = dt * x
+	s.stage(s.first, source, w, lanes.Weights{Source: dt, Cross: dt, Straight: dt, Carry: carry}, theta*dt)
+	s.stage(s.second, s.second, s.first, lanes.Weights{Source: 1, Cross: dt / 2, Straight: (0.5 - theta) * dt, Carry: carry}, theta*dt)
+	return s.second
+}
+
+// stage sets s.second to the weighted sum of source and A w, and out to P⁻¹ of that, where h is θ dt.
+// It finishes with a plane before it starts the next, while that is still in the cache.
+func (s *scheme) stage(out, source, w field, weights lanes.Weights, h float64) {
+	last, upper := len(w)-1, 0.0
+	for k, right := range s.second {
+		own := weights
+		own.Carry -= s.yields.offsets[k]
+		s.Apply(right, source[k], w[k], own)
+		if last > 0 {
+			s.addAcross(right, w, k, weights)
+		}
+		s.solvers[k].Solve(out[k], right)
+		if last > 0 {
+			a := s.yields.along[k].Times(h)
+			pivot := 1 / (1 - a.Mid - a.Low*upper)
+			upper = a.High * pivot
+			s.uppers[k] = upper
+			s.Combine(out[k], [4]float64{pivot, a.Low * pivot}, [4][]float64{out[k], out[max(k-1, 0)], out[k], out[k]})
+		}
 	}
-	s.apply(s.second, w, dt, dt)
-	copy(s.first, s.second)
-	s.solve(s.first, theta*dt)
-	s.apply(s.second, s.first, dt/2, (0.5-theta)*dt)
-	s.solve(s.second, theta*dt)
-	for at, change := range s.second {
-		w[at] += change
+	for k := last - 1; k >= 0; k-- {
+		s.Combine(out[k], [4]float64{1, s.uppers[k]}, [4][]float64{out[k], out[k+1], out[k], out[k]})
 	}
 }
 
-// apply adds (cross·A₀ + straight·(A₁ + A₂)) w to out.
-func (s *scheme) apply(out, w []float64, cross, straight float64) {
-	n := len(s.along)
-	along, mixed, variances, slopes := s.along[:n], s.mixed[:n], s.variances[:n], s.slopes[1:][:n]
-	for i := 1; i < len(s.slope)-1; i++ {
-		low, mid, high, row := w[(i-1)*n:][:n], w[i*n:][:n], w[(i+1)*n:][:n], out[i*n:][:n]
-		d, c, f := s.diffusion[i].times(straight), s.carry[i].times(straight), s.slope[i].times(cross)
-		for j := range row {
-			l, m, h := low[j], mid[j], high[j]
-			row[j] += variances[j]*(d.low*l+d.mid*m+d.high*h) + (c.low*l + c.mid*m + c.high*h)
-			slopes[j] = f.low*l + f.mid*m + f.high*h
-		}
-		// The weights beyond a row's ends are 0, so what lies there does not matter.
-		before, after, slopesBefore, slopesAfter := w[i*n-1:][:n], w[i*n+1:][:n], s.slopes[:n], s.slopes[2:][:n]
-		for j := range row {
-			a, x := &along[j], &mixed[j]
-			row[j] += straight*(a.low*before[j]+a.mid*mid[j]+a.high*after[j]) + (x.low*slopesBefore[j] + x.mid*slopes[j] + x.high*slopesAfter[j])
-		}
+// addAcross adds to out the terms of plane k that have a derivative in the yield.
+func (s *scheme) addAcross(out []float64, w field, k int, weights lanes.Weights) {
+	near := [4][]float64{w[max(k-1, 0)], w[k], w[min(k+1, len(w)-1)], out}
+	if s.coupling != nil {
+		d := s.yields.slope[k]
+		s.Combine(s.slope, [4]float64{d.Low, d.Mid, d.High}, near)
+		s.coupling.Apply(out, out, s.slope, lanes.Weights{Source: 1, Cross: weights.Cross, Straight: weights.Cross})
 	}
-}
-
-// factorise prepares Thomas's algorithm for I − h A₁ and I − h A₂.
-func (s *scheme) factorise(h float64) {
-	n := len(s.along)
-	for i := 1; i < len(s.slope)-1; i++ {
-		d, c := s.diffusion[i].times(h), s.carry[i].times(h)
-		previous, pivots, uppers := s.uppers[(i-1)*n:][:n], s.pivots[i*n:][:n], s.uppers[i*n:][:n]
-		for j, v := range s.variances[:n] {
-			p := 1 / (1 - (v*d.mid + c.mid) - (v*d.low+c.low)*previous[j])
-			pivots[j], uppers[j] = p, (v*d.high+c.high)*p
-		}
-	}
-	upper := 0.0
-	for j, a := range s.along {
-		p := 1 / (1 - h*a.mid - h*a.low*upper)
-		upper = h * a.high * p
-		s.factors[j] = stencil{h * a.low * p, p, upper}
-	}
-}
-
-// solve replaces w by P⁻¹w. Every inner loop runs across independent lines, so that no
-// step waits for the one before.
-func (s *scheme) solve(w []float64, h float64) {
-	n, last := len(s.along), len(s.slope)-1
-	for i := 1; i < last; i++ {
-		d, c := h*s.diffusion[i].low, h*s.carry[i].low
-		previous, row, pivots := w[(i-1)*n:][:n], w[i*n:][:n], s.pivots[i*n:][:n]
-		for j, v := range s.variances[:n] {
-			row[j] = (row[j] + (v*d+c)*previous[j]) * pivots[j]
-		}
-	}
-	for i := last - 1; i > 0; i-- {
-		next, row, uppers := w[(i+1)*n:][:n], w[i*n:][:n], s.uppers[i*n:][:n]
-		for j := range row {
-			row[j] += uppers[j] * next[j]
-		}
-	}
-	factors := s.factors[:n]
-	for i := 1; i < last; i += 3 { // the last rows of a short group stand in twice, harmlessly
-		a, b, c := w[i*n:][:n], w[min(i+1, last-1)*n:][:n], w[min(i+2, last-1)*n:][:n]
-		var x, y, z float64
-		for j := range factors {
-			f := &factors[j]
-			x, y, z = f.mid*a[j]+f.low*x, f.mid*b[j]+f.low*y, f.mid*c[j]+f.low*z
-			a[j], b[j], c[j] = x, y, z
-		}
-		for j := n - 2; j >= 0; j-- {
-			upper := factors[j].high
-			x, y, z = a[j]+upper*x, b[j]+upper*y, c[j]+upper*z
-			a[j], b[j], c[j] = x, y, z
-		}
-	}
+	a := s.yields.along[k].Times(weights.Straight)
+	s.Combine(out, [4]float64{a.Low, a.Mid, a.High, 1}, near)
+	clear(out[:s.Width])
+	clear(out[(s.Rows()-1)*s.Width:])
 }

@@ -7,43 +7,72 @@ import (
 	"snell/functions/option"
 )
 
-// Boundary returns today's critical spot B(v₀, T) when the variance alone is random: the
-// edge of the exercise region nearer the strike. At expiry it is the strike. The market's
-// Spot and Vol are ignored. Each mesh is centred on the last one's answer, until two agree.
+// Boundary returns today's critical spot with a constant yield and no cash dividends. The
+// market's Spot and Vol and the model's Yield are ignored; [Option.Boundary] takes the rest.
 func (m *Model) Boundary(ctx context.Context, c option.Contract, market option.Market) (float64, error) {
-	p, sign := m.problem(c, market), c.Type.Sign()
-	if c.Expiry == 0 {
-		return c.Strike, nil
-	}
-	if !p.early() {
-		return 0, option.NoValuef("at a rate of %g and a yield of %g this %v is never exercised early, whatever the volatility does", p.rate, p.yield, c.Type)
+	return m.plainOption(c, market).Boundary(ctx)
+}
+
+// pass is one solution in the search for the boundary, and how near its answer must be to the
+// one before to end the search, in standard deviations of ln S. Finer meshes are allowed more,
+// since they are nearer the truth than to the last answer, and a finer one still is dear.
+type pass struct {
+	resolution
+	within float64
+}
+
+// The first two passes only place the mesh. With a third direction the finer ones are cut down,
+// so that the last takes about a second.
+var (
+	twoFactorPasses   = []pass{{resolution{4, 0}, 0}, {resolution{4, 0}, 0}, {resolution{4, 1}, 0.005}, {resolution{4, 2}, 0.02}, {resolution{4, 3}, 0.05}}
+	threeFactorPasses = []pass{{resolution{4, 0}, 0}, {resolution{4, 0}, 0}, {resolution{4, 1}, 0.005}, {resolution{6, 1}, 0.01}, {resolution{9, 1}, 0.05}}
+)
+
+// Boundary returns today's critical spot B(v₀, q₀, T): the edge of the exercise region nearer
+// the strike. At expiry it is the strike. Spot is ignored. Each mesh is centred on the last
+// one's answer, until two agree.
+func (o *Option) Boundary(ctx context.Context) (float64, error) {
+	p, sign := o.problem(), o.Type.Sign()
+	switch {
+	case o.Expiry == 0:
+		return o.Strike, nil
+	case !p.paysNow() && p.plain():
+		return 0, option.NoValuef("at a rate of %g and a yield of %g this %v is never exercised early, whatever the volatility does", p.rate, p.yield, o.Type)
+	case !p.paysNow():
+		return 0, option.NoValuef("at a rate of %g and a yield of %g this %v is not exercised today at any spot, though it may be later", p.rate, p.yield, o.Type)
 	}
 	limit := 0.0 // ln(B/K) as expiry nears (equation 2.30)
-	if earned, forgone := p.flows(); forgone > earned {
+	if earned, forgone := p.flows(p.yield); forgone > earned {
 		limit = sign * math.Log(forgone/earned)
 	}
-	if p.deviation() < instant {
-		return c.Strike * math.Exp(limit), nil
+	if p.deviation() < instant && len(p.dividends) == 0 {
+		return o.Strike * math.Exp(limit), nil
 	}
+	passes := twoFactorPasses
+	if p.noisyYield() {
+		passes = threeFactorPasses
+	}
+	// A boundary usually lies one or two standard deviations beyond its limit, and seldom a factor of e³.
 	focus, last := limit+sign*min(1.5*p.deviation(), 3), math.NaN()
-	for pass, level := range []int{0, 0, 1, 2, 3} {
-		f, err := p.solve(ctx, option.American, focus, level)
+	for i, pass := range passes {
+		f, err := p.solve(ctx, focus, pass.resolution)
 		if err != nil {
 			return 0, err
 		}
-		edge := cubic(f.states, m.state(m.V0), func(j int) float64 { return f.edge(j, limit) })
-		if math.IsNaN(edge) && level == 2 {
-			return 0, option.NoValuef("at this vol, exercise of the %v today is optimal at no spot within reach", c.Type)
+		edge := cubic(f.states, p.state(p.V0), func(j int) float64 { return f.edge(j, limit) })
+		fine := i >= len(passes)-2
+		if math.IsNaN(edge) && fine {
+			return 0, option.NoValuef("at this vol, exercise of the %v today is optimal at no spot within reach", o.Type)
 		}
-		gap := math.Abs(edge-last) / min(p.deviation(), 1)
-		if pass > 1 && gap < 0.005 && level >= p.coarsest() || level >= 2 && gap < 0.02 || level == finest && gap < 0.05 {
-			return c.Strike * math.Exp(sign*max(sign*edge, sign*limit)), nil
+		if math.Abs(edge-last) < pass.within*min(p.deviation(), 1) && (fine || p.smoothness() > 0) {
+			return o.Strike * math.Exp(sign*max(sign*edge, sign*limit)), nil
 		}
-		if last = edge; !math.IsNaN(edge) {
+		last = edge
+		if !math.IsNaN(edge) {
 			focus = edge
 		}
 	}
-	return 0, option.NoValue("the grid does not settle on a boundary for this model; lower volofvol or the expiry")
+	return 0, option.NoValue("the grid does not settle on a boundary for this model; lower the vol of the variance or of the yield, or the expiry")
 }
 
 // edge returns ln(B/K) at state j, or NaN if no spot beyond limit is exercised. By smooth
@@ -52,8 +81,9 @@ func (m *Model) Boundary(ctx context.Context, c option.Contract, market option.M
 func (f *surface) edge(j int, limit float64) float64 {
 	sign, outwards, last := f.kind.Sign(), int(f.kind), len(f.logSpots)-1
 	i := (1 - outwards) / 2 * last
-	for sign*(f.logSpots[i]-limit) < 0 || f.pressure[i*len(f.states)+j] == 0 {
-		if i += outwards; i <= 0 || i >= last {
+	for sign*(f.logSpots[i]-limit) < 0 || !f.exercised(i, j) {
+		i += outwards
+		if i <= 0 || i >= last {
 			return math.NaN()
 		}
 	}

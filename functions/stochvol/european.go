@@ -79,7 +79,8 @@ func (m *Model) Europeans(ctx context.Context, contracts []option.Contract, mark
 			a := u*u + 0.25
 			phi, control := m.transform(u, years), math.Exp(-a*w/2)
 			re, im := (control-real(phi))/a, -imag(phi)/a
-			if nodes++; u == 0 {
+			nodes++
+			if u == 0 {
 				re /= 2
 			}
 			for i, phase := range phases {

@@ -1,5 +1,10 @@
 // Package stochvol is the model of Broadie, Detemple, Ghysels and Torrès (1996b, section
-// 2), in which the stock's variance, and perhaps its yield, are random.
+// 2), in which the stock's variance, and perhaps its yield, are random. It is an engine.
+//
+// Prices and boundaries come from finite differences in spot, variance and yield: the modified
+// Craig-Sneyd scheme (in 't Hout and Welfert, 2009), with Ikonen and Toivanen's splitting for
+// early exercise, steps on the ex-dates, and two meshes extrapolated. European prices in Heston's
+// model come from Lewis's Fourier integral, and [Stride] draws paths for simulation.
 package stochvol
 
 import (

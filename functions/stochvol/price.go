@@ -6,93 +6,61 @@ import (
 
 	"snell/functions/european"
 	"snell/functions/option"
+	"snell/functions/vanilla"
 )
 
-// Limits on how far two successive meshes may differ, as a share of the strike or, for a call
-// far in the money, the spot. The extrapolated price is usually ten times nearer than that.
-const (
-	settled    = 1.5e-4 // no finer mesh is tried
-	acceptable = 1e-3   // on the finest mesh
-	finest     = 3
-)
+// Option is an American or European call or put under a model. The market's Vol is ignored,
+// and its Yield is today's.
+type Option struct {
+	vanilla.Option
+	Model *Model
+}
+
+// Price returns the value of an American option with a constant yield and no cash dividends.
+// The market's Vol and the model's Yield are ignored; [Option.Price] takes all of them.
+func (m *Model) Price(ctx context.Context, c option.Contract, market option.Market) (float64, error) {
+	return m.plainOption(c, market).Price(ctx)
+}
+
+func (m Model) plainOption(c option.Contract, market option.Market) *Option {
+	m.Yield = nil
+	return &Option{vanilla.Option{Contract: c, Market: market}, &m}
+}
+
+func (o *Option) problem() *problem {
+	p := &problem{Model: o.Model, kind: o.Type, style: o.Style, years: o.Expiry, rate: o.Rate, yield: o.Yield}
+	for _, d := range o.Dividends {
+		p.dividends = append(p.dividends, option.Dividend{Time: d.Time, Amount: d.Amount / o.Strike})
+	}
+	return p
+}
 
 // instant is a deviation of ln S so small that the variance has no time to matter.
 const instant = 1e-7
 
-func (m *Model) problem(c option.Contract, market option.Market) *problem {
-	return &problem{m, c.Type, c.Expiry, market.Rate, market.Yield}
-}
-
-// Price returns the value of an American option when the variance alone is random. The
-// market's Vol and the model's Yield are ignored. It extrapolates from two meshes
-// (Richardson), refines them while they differ, and gives no value if they still do.
-func (m *Model) Price(ctx context.Context, c option.Contract, market option.Market) (float64, error) {
-	p, floor := m.problem(c, market), c.Payoff(market.Spot)
-	if c.Expiry == 0 {
-		return floor, nil
+// Price returns the option's value. It extrapolates from two meshes (Richardson), refines them
+// while they differ, and gives no value if they still do.
+func (o *Option) Price(ctx context.Context) (float64, error) {
+	if o.Expiry == 0 {
+		return o.Payoff(o.Spot), nil
+	}
+	p, floor := o.problem(), 0.0
+	if o.Style == option.American {
+		floor = o.Payoff(o.Spot)
 	}
 	if p.deviation() < instant {
-		market.Vol = math.Sqrt(m.meanVariance(c.Expiry))
-		return max(floor, european.Price(c, market)), nil
+		steady := o.Option
+		steady.Vol = math.Sqrt(p.meanVariance(o.Expiry))
+		return steady.Price()
 	}
-	if m.Kind == Heston { // where the formula fails, the mesh serves alone
-		if held, err := m.Europeans(ctx, []option.Contract{c}, market); err == nil {
-			if floor = max(floor, held[0]); !p.early() {
+	if p.Kind == Heston && p.plain() { // where the formula fails, the mesh serves alone
+		if held, err := p.Europeans(ctx, []option.Contract{o.Contract}, o.Market); err == nil {
+			floor = max(floor, held[0])
+			if !p.paysNow() {
 				return floor, nil
 			}
 		}
 	}
-	value, err := p.extrapolate(ctx, option.American, european.LogMoneyness(c, market))
-	return max(c.Strike*value, floor), err
-}
-
-func (p *problem) extrapolate(ctx context.Context, style option.Style, logSpot float64) (float64, error) {
-	size := 1.0
-	if p.kind == option.Call {
-		size = math.Exp(max(logSpot, 0))
-	}
-	coarse := math.NaN()
-	for level := 0; level <= finest; level++ {
-		f, err := p.solve(ctx, style, logSpot, level)
-		if err != nil {
-			return 0, err
-		}
-		fine := f.at(logSpot)
-		if gap := math.Abs(fine-coarse) / size; gap < settled && level >= p.coarsest() || level == finest && gap < acceptable {
-			return fine + (fine-coarse)/3, nil
-		}
-		coarse = fine
-	}
-	return 0, option.NoValue("the grid does not settle on a price for this model; lower volofvol or the expiry, or simulate with LSMREPORT")
-}
-
-// coarsest returns the first level whose agreement with the one before is believed. Near a
-// correlation of ±1 the value has a ridge across the mesh, and two levels may agree by chance.
-func (p *problem) coarsest() int {
-	if math.Abs(p.Rho) > 0.85 {
-		return 2
-	}
-	return 1
-}
-
-// Premiums returns what early exercise adds to contracts of one type and positive expiry. It
-// is the difference of two solutions on the coarsest mesh, whose errors nearly cancel out of the money.
-func (m *Model) Premiums(ctx context.Context, contracts []option.Contract, market option.Market) ([]float64, error) {
-	p, premiums := m.problem(contracts[0], market), make([]float64, len(contracts))
-	if !p.early() || p.deviation() < instant {
-		return premiums, nil
-	}
-	free, err := p.solve(ctx, option.American, 0, 0)
-	if err != nil {
-		return nil, err
-	}
-	held, err := p.solve(ctx, option.European, 0, 0)
-	if err != nil {
-		return nil, err
-	}
-	for i, c := range contracts {
-		x := min(max(european.LogMoneyness(c, market), free.logSpots[0]), free.logSpots[len(free.logSpots)-1])
-		premiums[i] = c.Strike * max(free.at(x)-held.at(x), 0)
-	}
-	return premiums, nil
+	value, err := p.value(ctx, european.LogMoneyness(o.Contract, o.Market))
+	return max(o.Strike*value, floor), err
 }

@@ -91,7 +91,7 @@ func TestNoEarlyExerciseIsHestonsFormula(t *testing.T) {
 	} {
 		m := &Model{V0: 0.04, Kappa: 1, Theta: 0.04, VolOfVol: x.volOfVol, Rho: x.rho}
 		c, market := option.Contract{Type: option.Call, Strike: 100, Expiry: 1}, option.Market{Spot: 100, Rate: 0.04}
-		near(t, "call", 100*must(m.problem(c, market).extrapolate(t.Context(), option.American, 0)), must(m.Price(t.Context(), c, market)), x.tolerance)
+		near(t, "call", 100*must(m.plainOption(c, market).problem().value(t.Context(), 0)), must(m.Price(t.Context(), c, market)), x.tolerance)
 	}
 }
 
@@ -115,7 +115,7 @@ func TestBoundaryDividesHoldingFromExercise(t *testing.T) {
 	for _, rho := range []float64{-0.99, 0.99} {
 		m := &Model{V0: 0.06, Kappa: 1.5, Theta: 0.04, VolOfVol: 0.6, Rho: rho} // 2κθ/ξ² is 1/3
 		edge := must(m.Boundary(t.Context(), c, market))
-		f := must(m.problem(c, market).solve(t.Context(), option.American, 0, 1)) // on a mesh that knows nothing of it
+		f := must(m.plainOption(c, market).problem().section(t.Context(), 0, resolution{4, 1})) // on a mesh that knows nothing of it
 		timeValue := func(spot float64) float64 { return c.Strike*f.at(math.Log(spot/c.Strike)) - c.Payoff(spot) }
 		near(t, "time value inside", timeValue(0.99*edge), 0, promise)
 		if outside := timeValue(1.03 * edge); outside < promise {
@@ -137,6 +137,7 @@ func BenchmarkPrice(b *testing.B) {
 	rows := reference.Load(b, "american_heston.csv")
 	for i := 0; b.Loop(); i++ {
 		m, c, market := fromRow(rows[i%len(rows)])
+		m.V0 += 1e-12 * float64(i) // so that no solution is shared
 		must(m.Price(b.Context(), c, market))
 	}
 }

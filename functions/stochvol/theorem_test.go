@@ -73,7 +73,9 @@ func TestTheorem22(t *testing.T) {
 			return level + slope, math.Sqrt((stat.Variance(values, nil) - slope*slope*stat.Variance(shares[:], nil)) / paths)
 		}
 		price := must(m.Price(t.Context(), c, market))
-		european := c.Strike * must(m.problem(c, market).extrapolate(t.Context(), option.European, math.Log(market.Spot/c.Strike)))
+		o := m.plainOption(c, market)
+		o.Style = option.European
+		european := must(o.Price(t.Context()))
 		// Euler's steps and the tabled surface cost under 1% of the premium, which is about 0.9.
 		const bias = 0.007
 		value, stderr := mean(held[:])
