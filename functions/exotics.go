@@ -67,7 +67,8 @@ var exotics = []*Function{
 		eval: func(c *call) (cell.Grid, error) {
 			return c.rows(3, heavy, func(in *inputs, out []cell.Value) error {
 				b, err := capped.BoundsOf(in.Contract, in.Market)
-				if out[0], out[1], out[2] = cell.Number(b.Lower), cell.Number(b.Upper), cell.Number(b.Boundary); b.Boundary == 0 {
+				out[0], out[1], out[2] = cell.Number(b.Lower), cell.Number(b.Upper), cell.Number(b.Boundary)
+				if b.Boundary == 0 {
 					out[2] = cell.Error(cell.NoValue, outputs.WhyHold(&in.Option, in.clock))
 				}
 				return err
@@ -77,19 +78,20 @@ var exotics = []*Function{
 	{
 		Name:    "CAPPEDCALL",
 		Summary: "Price of a call that pays the lesser of the spot and a cap, less the strike.",
-		Details: "The spot may be above the cap. An American holder need not then exercise: under a growing cap it can pay to wait.",
-		Params:  []*Param{spotParam, strikeParam, capParam, expiryParam, rateParam, yieldParam, volParam, growthParam, cappedStyleParam, asofParam},
+		Details: "The spot may be above the cap. An American holder need not then exercise: under a growing cap it can pay to wait. " +
+			"The cap does not fall on an ex-date.",
+		Params: []*Param{spotParam, strikeParam, capParam, expiryParam, rateParam, yieldParam, volParam, growthParam, cappedStyleParam, asofParam, dividendsParam}, Slow: true,
 		Example: Example{[]any{97.71, 100, 110, 1, 0.0991, 0, 0.325, 0.0266}, "7.7162"},
 		eval: each(heavy, func(in *inputs) (float64, error) {
 			switch c, err := in.cappedCall(); {
 			case err != nil:
 				return 0, err
 			case in.variety == 1:
-				return c.European(), nil
+				return c.EuropeanWith(in.Dividends)
 			case in.variety == 2:
-				return c.Automatic(), nil
+				return c.AutomaticWith(in.Dividends)
 			default:
-				return c.American()
+				return c.AmericanWith(in.Dividends)
 			}
 		}),
 	},
@@ -98,7 +100,7 @@ var exotics = []*Function{
 		Summary: "The exercise region of an American capped call through its life, as EXREGION gives it.",
 		Details: "Where lower equals upper, the region is the cap line alone. A row is added where the region first " +
 			"appears, and another where it spreads above the cap.",
-		Params:  []*Param{strikeParam, capParam, expiryParam, rateParam, yieldParam, volParam, growthParam, asofParam, pointsParam},
+		Params: []*Param{strikeParam, capParam, expiryParam, rateParam, yieldParam, volParam, growthParam, asofParam, pointsParam}, Slow: true,
 		Example: Example{[]any{100, 120, 1, 0.05, 0.08, 0.2, nil, nil, 2}, "time, lower, upper; 0, 120, ; 1, 100, "},
 		eval: func(c *call) (cell.Grid, error) {
 			in, err := c.one()
@@ -117,12 +119,13 @@ var exotics = []*Function{
 		Name:    "AMERBARRIER",
 		Summary: "Price of an American barrier option, with the barrier watched continuously.",
 		Details: "Where a knock-out's barrier is in the money, the holder exercises just before the touch. A knock-in cannot be " +
-			"exercised until it is touched. With the spot on or through the barrier, a knock-out is worth its rebate and a knock-in AMERPRICE.",
+			"exercised until it is touched. With the spot on or through the barrier, a knock-out is worth its rebate and a knock-in AMERPRICE. " +
+			"A dividend that takes the spot through the barrier is a touch.",
 		Params: []*Param{typeParam, kindParam, spotParam, strikeParam, levelParam("barrier", "Level of the barrier"),
-			expiryParam, rateParam, yieldParam, volParam, rebateParam, asofParam},
+			expiryParam, rateParam, yieldParam, volParam, rebateParam, asofParam, dividendsParam}, Slow: true,
 		Example: Example{[]any{"call", "down-out", 100, 100, 95, 0.5, 0.08, 0.04, 0.25}, "4.5126"},
 		eval: each(heavy, func(in *inputs) (float64, error) {
-			return barrier.Option{Contract: in.Contract, Market: in.Market, Kind: barrier.Kind(in.variety), Barrier: in.level, Rebate: in.rebate}.Price()
+			return barrier.Option{Contract: in.Contract, Market: in.Market, Kind: barrier.Kind(in.variety), Barrier: in.level, Rebate: in.rebate}.PriceWith(in.Dividends)
 		}),
 	},
 	{
@@ -131,7 +134,7 @@ var exotics = []*Function{
 		Details: "With a fixed strike, a call pays the maximum less the strike and a put the strike less the minimum. With a floating " +
 			"strike, a call pays the spot less the minimum and a put the maximum less the spot. For a new option, extreme is the spot.",
 		Params: []*Param{typeParam, spotParam, lookbackStrikeParam, levelParam("extreme", "The maximum or minimum of the spot so far, whichever the payoff uses"),
-			expiryParam, rateParam, yieldParam, volParam, asofParam},
+			expiryParam, rateParam, yieldParam, volParam, asofParam}, Slow: true,
 		Example: Example{[]any{"call", 50, "floating", 50, 0.25, 0.1, 0, 0.4}, "8.04"},
 		eval: each(heavy, func(in *inputs) (float64, error) {
 			return lookback.Option{Contract: in.Contract, Market: in.Market, Extreme: in.level}.Price()

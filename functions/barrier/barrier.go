@@ -1,5 +1,7 @@
 // Package barrier values American options with a barrier that is watched continuously
-// (Lai and Wong, section II.B).
+// (Lai and Wong, section II.B). It is an engine. A knock-out is solved on the mesh of package
+// strip, which ends at the barrier. A knock-in is an integral over the time of the touch or,
+// with cash dividends, is solved on that mesh too.
 package barrier
 
 import (
@@ -39,11 +41,19 @@ func (o Option) vanilla(spot, expiry float64) (float64, error) {
 	return v.Price()
 }
 
+func (o Option) knocksIn() bool { return o.Kind == UpIn || o.Kind == DownIn }
+
+func (o Option) touched() bool {
+	if o.Kind == UpOut || o.Kind == UpIn {
+		return o.Spot >= o.Barrier
+	}
+	return o.Spot <= o.Barrier
+}
+
 // Price returns the option's value. With the spot on or through the barrier, a knock-out
 // is worth its rebate and a knock-in is an ordinary American option.
 func (o Option) Price() (float64, error) {
-	up, in := o.Kind == UpOut || o.Kind == UpIn, o.Kind == UpIn || o.Kind == DownIn
-	touched := up && o.Spot >= o.Barrier || !up && o.Spot <= o.Barrier
+	touched, in := o.touched(), o.knocksIn()
 	switch {
 	case touched && in || !touched && !in && o.Expiry == 0:
 		return o.vanilla(o.Spot, o.Expiry)

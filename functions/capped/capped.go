@@ -1,6 +1,7 @@
 // Package capped values calls whose payoff is capped, min(S, L·e^(gt)) − K, and the
 // bounds on an ordinary American option that follow from them (Broadie and Detemple,
-// section 1.5).
+// section 1.5). It is an engine. A constant cap has closed forms in the first passage to it; one
+// that moves, or a stock with cash dividends, is solved on the mesh of package strip.
 package capped
 
 import (
@@ -54,7 +55,8 @@ func (c Call) European() float64 {
 // Automatic returns the value if it is exercised when the spot first reaches the cap,
 // or else at expiry (1.5.11).
 func (c Call) Automatic() float64 {
-	if c = c.alive(); c.Spot >= c.Cap || c.Expiry == 0 {
+	c = c.alive()
+	if c.Spot >= c.Cap || c.Expiry == 0 {
 		return c.payoff(c.Spot, 0)
 	}
 	w, t := c.walk(), c.Expiry
@@ -73,7 +75,8 @@ func (c Call) atCap(t float64) float64 {
 
 // American returns the value with exercise at any time.
 func (c Call) American() (float64, error) {
-	switch c = c.alive(); {
+	c = c.alive()
+	switch {
 	case c.Expiry == 0:
 		return c.payoff(c.Spot, 0), nil
 	case c.Growth == 0 && c.Rate >= 0:

@@ -1,5 +1,12 @@
 // Package passage is the law of the first time that the logarithm of the spot, a
-// Brownian motion with drift, reaches a level (Broadie and Detemple, section 1.5).
+// Brownian motion with drift, reaches a level (Broadie and Detemple, section 1.5). It is in
+// the numerics layer, and serves capped calls and knock-ins.
+//
+// For a level at a distance h, a drift m towards it and a vol σ, the time has the inverse
+// Gaussian density h/(σs^(3/2))·φ((h − ms)/σ√s). The paths that have not reached the level have a
+// normal density less its reflection in the level, weighted by e^(2hm/σ²). That weight can overflow
+// while the tail that it multiplies underflows, so the two are always taken together. Expectations
+// with no closed form are Gauss-Legendre sums, on panels that follow the density.
 package passage
 
 import (
@@ -44,6 +51,9 @@ func (w Walk) Discounted(rho, t float64) float64 {
 // h/(σs^(3/2))·φ((h − ms)/σ√s) is integrated in x = ln(s/(t − s)).
 func (w Walk) Expect(t float64, g func(time float64) float64) float64 {
 	h, m := w.upward()
+	// The integral starts where the level is still ten standard deviations away, or the drift has
+	// covered a tenth of the way. It ends at x = 24, within 4e-11 of t. Panels widen as the
+	// integrand flattens into e^(−x).
 	logit := func(s float64) float64 { return math.Log(s / (t - s)) }
 	low := logit(min(h*h/(w.Vol*w.Vol)/100, h/math.Abs(m)/10, t/100))
 	breaks := []float64{1, 2, 3, 4.5, 7, 11, 16}
