@@ -111,7 +111,7 @@ func writeSmile(file *xlsx.File, changes *xlsx.Changes, all []*valued) error {
 	if len(chosen) == 0 && smileSheet.in(file) == nil {
 		return nil
 	}
-	rows := smileSheet.begin("Implied vols of the quotes out of the money, for expiries near a week, a month, a quarter and a year.")
+	rows := smileSheet.begin("Implied vols of the quotes out of the money, for up to four expiries.")
 	rows.add([]*sheet.Look{textHeader, textHeader, numberHeader}, cell.Texts("Expiry", "Type", "Strike", "Implied vol")...)
 	chart := &sheet.Smile{Title: "No implied vols to draw", Row: len(rows) - 1, Col: len(smileSheet.widths) + 1}
 	looks := []*sheet.Look{textLook, textLook, figureLook("0.00##"), percentLook}

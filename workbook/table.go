@@ -16,11 +16,13 @@ import (
 )
 
 // The look of what Snell makes, which is that of its templates.
-const navy, grey = "1F3A5F", "666666"
+const navy, green, grey = "1F3A5F", "24664A", "666666"
 
 var (
 	numberHeader = &sheet.Look{Like: -1, Style: &sheet.Style{Bold: true, Colour: "FFFFFF", Fill: navy, Align: "right", Wrap: true}}
 	textHeader   = &sheet.Look{Like: -1, Style: &sheet.Style{Bold: true, Colour: "FFFFFF", Fill: navy, Align: "left", Indent: 1, Wrap: true}}
+	resultHeader = &sheet.Look{Like: -1, Style: &sheet.Style{Bold: true, Colour: "FFFFFF", Fill: green, Align: "right", Wrap: true}}
+	noteHeader   = &sheet.Look{Like: -1, Style: &sheet.Style{Bold: true, Colour: "FFFFFF", Fill: green, Align: "left", Indent: 1, Wrap: true}}
 	textLook     = &sheet.Look{Like: -1, Style: noteStyle}
 	percentLook  = &sheet.Look{Like: -1, Number: "0.00%"}
 	logicalStyle = &sheet.Style{Align: "right"} // Excel would centre it
@@ -32,9 +34,9 @@ var (
 func (p *page) headerLook(b *block, t target) *sheet.Look {
 	switch {
 	case p.made && t.name == noteName:
-		return textHeader
+		return noteHeader
 	case p.made:
-		return numberHeader
+		return resultHeader
 	}
 	return &sheet.Look{Like: b.runs[0].Neighbour, Style: t.look.Style}
 }
@@ -69,7 +71,7 @@ type profile struct {
 	look           *sheet.Look // of its numbers
 }
 
-// mostDecimals is how many a column may have and still be shown with the same number in every row.
+// mostDecimals is how many a column may have and still be shown with them all.
 const mostDecimals = 6
 
 func (c *profile) note(v cell.Value, header bool) {
@@ -101,11 +103,14 @@ func (c *profile) isText() bool { return c.texts > c.numbers || c.numbers == 0 &
 // settle picks the column's format, and returns its width.
 func (c *profile) settle() float64 {
 	const widestText, widestProse = 30, 90
-	digits := len(fmt.Sprintf("%.0f", min(c.whole, 1e15))) + min(c.decimals, mostDecimals) + 1
+	if c.decimals > mostDecimals { // computed, or a price in single precision
+		c.decimals = min(max(4, 2-int(math.Log10(c.whole))), 12)
+	}
+	digits := len(fmt.Sprintf("%.0f", min(c.whole, 1e15))) + c.decimals + 1
 	switch {
 	case c.format != "":
-		digits = max(len(c.format)+2, digits-min(c.decimals, mostDecimals)+len(c.format)-2)
-	case 0 < c.decimals && c.decimals <= mostDecimals:
+		digits = max(len(c.format)+2, digits-c.decimals+len(c.format)-2)
+	case c.decimals > 0:
 		c.format = "0." + strings.Repeat("0", c.decimals)
 	case c.decimals == 0 && c.whole >= 1e11: // which General would show with an exponent
 		c.format = "0"
