@@ -18,6 +18,7 @@ var columnLabels = map[string]string{
 	"AMERIV": "iv", "EUROIV": "iv", "NPVOL": "iv",
 	"HISTVOL": "vol", "EWMAVOL": "vol", "EGARCHVOL": "vol",
 	"EXBOUNDARY": "boundary", "SVBOUNDARY": "boundary", "NPBOUNDARY": "moneyness",
+	"DIVFORECAST":   "ex-date,amount",
 	"AMERPERPETUAL": "price,boundary", "AMERBOUNDS": "lower,upper,boundary", "GBMBAND": "estimate,lower,upper",
 }
 

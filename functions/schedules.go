@@ -66,5 +66,6 @@ var schedules = []*Function{
 			return tree.Price(in.Contract, in.Market, in.Dividends, int(in.count))
 		}),
 	},
+	forecastFunction,
 	holidays,
 }

@@ -42,7 +42,7 @@ func newClock(now calendar.Date, open func(calendar.Date) bool, expiries []float
 		return c
 	}
 	if open == nil {
-		open = func(day calendar.Date) bool { return int(day)%7 > 1 } // serial 0 is a Saturday
+		open = weekday
 	}
 	last := now
 	if now.Timed() {
