@@ -131,6 +131,17 @@ func Lookup(e *Entry, p Put, logLimit float64) bool {
 	return e.read(n.tile)
 }
 
+// Nudge moves the entry to a put very close to its own. It stays on the same tile, so that the
+// difference holds none of the table's error, and reports false if the put is in another chart.
+func (e *Entry) Nudge(p Put, logLimit float64) bool {
+	chart, at := p.locate(logLimit)
+	if chart != e.chart {
+		return false
+	}
+	e.put, e.at = p, at
+	return e.read(e.tile)
+}
+
 func (e *Entry) read(t *tile) bool {
 	terms := t.terms()
 	if len(terms) == 0 {

@@ -33,7 +33,7 @@ var (
 	roughly = 0.15
 	// anchorDepth is how far beyond the edge, in standard deviations, a region that rises from a
 	// spot of 0 begins to count.
-	anchorDepth = 2.5
+	anchorDepth = 1.0
 	// fastEnough bounds the premium on a far edge, which is right to a few percent.
 	fastEnough = 3e-5
 )
@@ -71,8 +71,11 @@ func (s *solver) readTable(st *stretch) {
 	earned, lost := s.carries()
 	put := boundary.Put{V: st.view.sd, A: earned * st.length, C: lost * st.length}
 	limit := put.LogLimit()
-	var entry boundary.Entry
-	if !boundary.Lookup(&entry, put, limit) {
+	entry, read := &s.entry, boundary.Lookup
+	if s.replay {
+		read = (*boundary.Entry).Nudge
+	}
+	if !read(entry, put, limit) {
 		s.declineIf(true)
 		return
 	}
@@ -103,9 +106,7 @@ func (s *solver) findBoundary(st *stretch) {
 	if s.sign < 0 && premium < slight {
 		st.region.near = s.edge(st, &start, near, 1, fastShape, exactly)
 	} else {
-		st.scheme = schemeFor(premium)
-		s.guess(st, near)
-		s.collocate(st)
+		s.solveBoundary(st, near, s.knotsFor(st, near, premium))
 	}
 	if s.sign < 0 && s.discounted(st.limit, st.length).cash >= 1 {
 		s.findFarEdge(st, &start, s.level(st.anchor.spot))
@@ -119,7 +120,7 @@ func (s *solver) repeatBoundary(st *stretch) {
 			st.opening = s.openingAt(st, st.anchor)
 		}
 		st.levels = st.tried
-		s.collocate(st)
+		s.declineIf(!s.collocate(st))
 	}
 	if st.scheme == nil || !st.region.endless() {
 		var start moment

@@ -30,7 +30,7 @@ func (s *solver) seek(w, side, stride, tolerance float64, probe func(w float64) 
 			stride *= 2
 		}
 		at += move
-		if at <= low || at >= high {
+		if !(math.Abs(move) < 0.7*(high-low)) { // it leaves the bracket, or might cycle between its ends
 			at = (low + high) / 2
 		}
 		if high-low <= tolerance {
@@ -130,9 +130,7 @@ func (s *solver) exercisedAmong(low, high float64, least line, tolerance float64
 	region := span{s.level(near), math.Inf(1)}
 	if least.stock > 0 {
 		far, found := root(high, -1)
-		if !found || far <= near {
-			return nowhere
-		}
+		s.declineIf(!found || far < near)
 		if far < high || least.at(high) > -tiny*high {
 			region.far = s.level(far)
 		}

@@ -12,6 +12,7 @@ type system struct {
 	steps    [mostKnots][]kernel.Step
 	jacobian [mostKnots]knots
 	miss     knots
+	slopes   knots // of the time value in the level
 }
 
 var (
@@ -26,8 +27,9 @@ var (
 // mostRounds bounds the steps of Newton's method, which usually takes two or three.
 const mostRounds = 12
 
-// schemeFor picks the knots for a premium of about this bound.
-func schemeFor(premium float64) *scheme {
+// knotsFor returns the number of knots for a boundary that starts at about the level near, and
+// whose premium has this bound. The thresholds hold each stretch's error to about 2e-7.
+func (s *solver) knotsFor(st *stretch, near, premium float64) int {
 	size := 7
 	switch {
 	case premium < 1e-4:
@@ -37,8 +39,39 @@ func schemeFor(premium float64) *scheme {
 	case premium < 2e-2:
 		size = 6
 	}
-	return schemes()[size+knotShift]
+	if s.cornered() && premium > 1e-4 {
+		size += 3
+	}
+	if s.sharp(st, near) {
+		size = max(size, sharpKnots)
+	}
+	return min(size+knotShift, mostKnots)
 }
+
+const sharpKnots = 8
+
+// sharp reports whether a boundary is to be reported, or will soon lie beside the spot, where
+// the Greeks feel its every wrinkle.
+func (s *solver) sharp(st *stretch, near float64) bool {
+	return st.start < st.length/4 && (s.edgeWanted || s.beside(st, near, 1))
+}
+
+// solveBoundary finds the near edge through a stretch. With many knots Newton's method now and
+// then goes astray, so it tries again with fewer.
+func (s *solver) solveBoundary(st *stretch, near float64, size int) {
+	for ; size >= leastKnots && !s.failed; size-- {
+		st.scheme = schemes()[size]
+		s.guess(st, near)
+		if s.collocate(st) {
+			return
+		}
+	}
+	s.declineIf(true)
+}
+
+// cornered reports whether a put's yield is enough for its boundary to rise from 0 for a
+// good part of a stretch and then turn sharply, which takes more knots to follow.
+func (s *solver) cornered() bool { return s.sign < 0 && s.yield > s.rate/8 }
 
 // guess estimates the level at each knot, given that at the last.
 func (s *solver) guess(st *stretch, near float64) {
@@ -57,7 +90,8 @@ func (s *solver) guess(st *stretch, near float64) {
 }
 
 // collocate improves the levels by Newton's method, and appends the premium to the stretch's steps.
-func (s *solver) collocate(st *stretch) {
+// It reports whether it found the boundary.
+func (s *solver) collocate(st *stretch) bool {
 	sc, sys, open := st.scheme, &s.system, st.length-st.opening
 	for j := range sc.size {
 		tau := st.opening + open*sc.z[j]*sc.z[j]
@@ -66,6 +100,11 @@ func (s *solver) collocate(st *stretch) {
 		s.expect(&sys.steps[j][0], st, tau)
 	}
 	premium := math.Abs(s.carry(s.spotAt(st.levels[sc.size-1]+st.view.sd))) * open
+	// However little a boundary is worth, its last step is under 1% of a standard deviation, and today's under 0.1%.
+	premium = max(premium, settled/1e-4)
+	if st.start == 0 && sc.size >= sharpKnots {
+		premium = settled / 1e-6
+	}
 	for round := 0; ; round++ {
 		st.tried = st.levels
 		s.linearise(st)
@@ -80,21 +119,34 @@ func (s *solver) collocate(st *stretch) {
 		for j, step := range sys.miss[:sc.size] {
 			st.levels[j] -= damping * step
 		}
-		if s.replay || damping == 1 && weighted*weighted*max(premium, leastPremium) < settled {
+		if s.replay || damping == 1 && weighted*weighted*premium < settled {
 			break
 		}
 		if round == mostRounds || math.IsNaN(largest) {
-			s.declineIf(true)
-			return
+			return false
 		}
+	}
+	if !s.replay && !s.pasted(st) {
+		return false
 	}
 	st.region.near = st.levels[sc.size-1]
 	st.steps = s.appendPremium(st.steps, sc.outer, open)
 	s.placePremium(st.steps[1:], sc.outer, st)
+	return true
 }
 
-// leastPremium holds the boundary to a thousandth of a standard deviation, however little it is worth.
-const leastPremium = 3e-3
+// pasted reports whether the time value is flat at the later knots. The equations do not ask for
+// that, and their false solutions miss it by a tenth of a standard deviation or more.
+func (s *solver) pasted(st *stretch) bool {
+	size := st.scheme.size
+	bend := s.pasting(s.spotAt(st.levels[size-1]))
+	for _, slope := range s.system.slopes[size/2 : size] {
+		if !(math.Abs(slope) < bend*st.view.sd*nearby/2) {
+			return false
+		}
+	}
+	return true
+}
 
 // linearise sets the time value at each knot and its derivatives in the levels.
 func (s *solver) linearise(st *stretch) {
@@ -104,7 +156,7 @@ func (s *solver) linearise(st *stretch) {
 		s.placePremium(steps[1:], rule, st)
 		f := s.timeValue(st, steps, &sys.views[i], w, s.spotAt(w))
 		*row = knots{}
-		row[i], sys.miss[i] = f.Slope, f.Value
+		row[i], sys.miss[i], sys.slopes[i] = f.Slope, f.Value, f.Slope
 		for b := range rule {
 			flux := &steps[1+b].Flux
 			f0, f1, f2, f3 := flux[0], flux[1], flux[2], flux[3]

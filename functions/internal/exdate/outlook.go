@@ -47,6 +47,9 @@ func (s *solver) survey(low, high float64, live bool) {
 
 	// A boundary lies beyond this spot, and so the paths from it set the near end of a live cone.
 	limit := s.firstExercised()
+	// The search for a call's critical spot starts at the strike, so from the second ending
+	// on, the paths from there count as well. A European call keeps the same nodes.
+	fromStrike := 1.0
 	forward, reached := math.Sqrt(low*high), 0.0
 	for i := range s.stretches {
 		st := &s.stretches[i]
@@ -63,6 +66,12 @@ func (s *solver) survey(low, high float64, live bool) {
 		st.cone = span{s.level(low), s.level(high)}
 		if s.sign < 0 {
 			st.cone = span{st.cone.far, st.cone.near}
+		} else {
+			fromStrike *= fastmath.Exp(min(growth, 0) - width)
+			if i > 0 {
+				st.cone.near = s.level(min(low, fromStrike))
+			}
+			fromStrike = max(fromStrike-st.dividend, tiny)
 		}
 
 		live = pays && !(s.through && i == 0) && (live || s.mayExercise(st, high))

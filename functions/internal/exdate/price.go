@@ -95,7 +95,7 @@ func (s *solver) read() (r reading) {
 	}
 
 	edge, clearance := st.region.near, (st.region.near-w)*st.view.scale
-	if clearance > -nearby && st.scheme != nil {
+	if st.scheme != nil && (clearance > -nearby || s.replay) {
 		r.Local = s.value(st, s.fineSteps(st, clearance), &st.view, w, s.spot)
 		r.held = r.Value
 		if clearance > nearby || s.replay {
@@ -118,6 +118,11 @@ func (s *solver) read() (r reading) {
 	r.Slope += bend * (w - edge)
 	r.Curve += bend
 	return r
+}
+
+// beside reports whether a level is within some of a stretch's standard deviations of today's spot.
+func (s *solver) beside(st *stretch, w, within float64) bool {
+	return math.Abs(w-s.level(s.spot)) < within*st.view.sd
 }
 
 // nearby, in standard deviations, is well above the error of a boundary.
@@ -161,43 +166,4 @@ func (s *solver) pastedEdge(st *stretch) (edge, doubt float64) {
 	move := -f.Slope / bend
 	s.declineIf(!(math.Abs(move)*st.view.scale < nearby))
 	return w + move, 2 * math.Sqrt(move*move+2*math.Abs(f.Value)/bend)
-}
-
-// Greeks returns the value, as Price gives it, and its derivatives. Those in spot and time come from
-// the same pass. Each of the set wanted takes a replay with its parameter moved slightly.
-func Greeks(o *Option, wanted option.Bumps) (g option.Greeks, ok bool) {
-	s := solvers.Get().(*solver)
-	defer solvers.Put(s)
-	r, ok := s.price(o, o.Style, false)
-	if !ok || r.exercise {
-		return o.Exercised(o.Spot), ok
-	}
-	doubtful := s.doubtful(r.Value)
-	g.Delta = s.sign * r.Slope / s.spot
-	g.Gamma = (r.Curve - s.sign*r.Slope) / (s.spot * o.Spot)
-	g.Theta = o.Strike * (s.rate*r.Value - s.drift()*r.Slope - s.vol*s.vol*r.Curve/2)
-
-	s.replay = true
-	slope := func(which option.Bumps, parameter *float64, step float64) float64 {
-		if wanted&which == 0 {
-			return 0
-		}
-		base := *parameter
-		*parameter += step
-		moved := math.NaN()
-		if s.rollBack(0) {
-			moved = s.read().held
-		}
-		*parameter = base
-		return o.Strike * (moved - r.held) / step
-	}
-	// A replay is smooth to about 1e-14, so the steps can be tiny. Those of the rates lead to the
-	// side on which exercise goes on paying.
-	rateStep := -1e-6 * s.sign * o.Vol / math.Sqrt(o.Expiry)
-	g.Vega = slope(option.BumpVol, &s.vol, 1e-6*o.Vol)
-	g.Rho = slope(option.BumpRate, &s.rate, rateStep)
-	g.YieldRho = slope(option.BumpYield, &s.yield, -rateStep)
-	ok = !s.failed && !math.IsNaN(g.Vega+g.Rho+g.YieldRho)
-	g.Price = s.floored(o, r.Value, doubtful)
-	return g, ok
 }

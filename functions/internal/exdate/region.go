@@ -14,7 +14,7 @@ func Regions(o *Option) (main, low option.Region, ok bool) {
 	s := solvers.Get().(*solver)
 	defer solvers.Put(s)
 	s.load(o, 0, o.Dividends)
-	s.spot = s.firstExercised()
+	s.spot, s.edgeWanted = s.firstExercised(), true
 	s.survey(s.spot, s.spot, s.sign > 0)
 	region := nowhere
 	if st := &s.stretches[0]; st.live {

@@ -11,7 +11,7 @@ import (
 
 // A boundary that has been open for the time Δ is a polynomial in z = √(its age/Δ), which
 // takes up the square root with which it opens. It is held by its levels at some knots.
-const mostKnots = 10
+const leastKnots, mostKnots = 4, 10
 
 // knots holds a number for each knot.
 type knots [mostKnots]float64
@@ -42,7 +42,7 @@ var (
 )
 
 var schemes = sync.OnceValue(func() (all [mostKnots + 1]*scheme) {
-	for size := 3; size <= mostKnots; size++ {
+	for size := leastKnots; size <= mostKnots; size++ {
 		all[size] = newScheme(size)
 	}
 	return all
@@ -55,8 +55,12 @@ func newScheme(size int) *scheme {
 	for j := range size {
 		sc.z[j] = (1 - math.Cos(math.Pi*float64(j+1)/float64(size))) / 2
 	}
+	inner := sineRule(innerNodes)
+	if size > innerNodes-1 {
+		inner = sineRule(2 * innerNodes)
+	}
 	for j := range size {
-		sc.inner[j] = sc.sources(sineRule(innerNodes), sc.z[j])
+		sc.inner[j] = sc.sources(inner, sc.z[j])
 	}
 	sc.outer, sc.fine = sc.sources(sineRule(outerNodes), 1), sc.sources(logRule(), 1)
 	return sc

@@ -4,6 +4,7 @@ import (
 	"math"
 	"sync"
 
+	"snell/functions/boundary"
 	"snell/functions/fastmath"
 	"snell/functions/kernel"
 	"snell/functions/option"
@@ -58,6 +59,7 @@ type solver struct {
 	rate, yield, vol float64
 	american         bool
 	through          bool // exercise is barred until the first dividend has been paid
+	edgeWanted       bool // today's boundary is to be reported
 	spot             float64
 	reach            float64 // in standard deviations; see [leastReach]
 	stretches        []stretch
@@ -72,6 +74,7 @@ type solver struct {
 	early bool
 	gain  float64
 
+	entry  boundary.Entry // of the last stretch
 	system system
 	fine   []kernel.Step
 }
@@ -85,7 +88,8 @@ const sameMoment = 1e-12
 func (s *solver) load(o *Option, from float64, dividends []option.Dividend) {
 	s.sign, s.rate, s.yield, s.vol = o.Type.Sign(), o.Rate, o.Yield, o.Vol
 	s.american, s.spot = o.Style == option.American, o.Spot/o.Strike
-	s.through, s.replay, s.failed, s.early, s.gain = false, false, false, false, 0
+	s.through, s.edgeWanted, s.replay = false, false, false
+	s.failed, s.early, s.gain = false, false, 0
 	s.stretches = s.stretches[:0]
 	reached := from
 	for i := 0; i <= len(dividends); i++ {
