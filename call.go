@@ -67,7 +67,9 @@ func call(cmd *cobra.Command, args []string) error {
 			return fmt.Errorf("%s: %w", f.Params[i].Name, err)
 		}
 	}
-	result := f.Call(cmd.Context(), grids...)
+	ctx, m := startMeter(cmd, f.Name)
+	result := f.Call(ctx, grids...)
+	m.stop()
 	if code, message := result.Cells[0].Failure(); code != "" && len(result.Cells) == 1 {
 		return fmt.Errorf("%s %s", code, message)
 	}

@@ -26,7 +26,7 @@ var fieldCases = []string{
 	"clock/holiday-before-ex-date",
 	"engines/tiny-yield-vol",
 	"reading/two-call-blocks",
-	"workbooks/own-column", "workbooks/table", "workbooks/cusip", "workbooks/far-column", "workbooks/output-over-an-input",
+	"workbooks",
 }
 
 // TestFieldCases runs inputs that once gave a wrong result, each in a copy of their folder.

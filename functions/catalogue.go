@@ -130,7 +130,7 @@ func Failure(err error) cell.Value {
 	switch {
 	case errors.Is(err, budget.ErrBusy):
 		return cell.Failed(cell.BadInput, problem.Mark(err, problem.Problem{Kind: problem.Busy, Message: err.Error()}))
-	case none:
+	case none && !errors.Is(err, budget.ErrTooLarge):
 		return cell.Failed(cell.NoValue, err)
 	case errors.Is(err, context.DeadlineExceeded):
 		return cell.Error(cell.BadInput, "the calculation ran out of time; split the range, or ask for less work")

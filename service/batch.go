@@ -2,7 +2,6 @@ package service
 
 import (
 	"context"
-	"errors"
 	"runtime"
 	"slices"
 	"time"
@@ -111,7 +110,7 @@ func (s *scheduler) call(ctx context.Context, f *functions.Function, c *wire.Cal
 
 // refused reports whether a cell speaks of the service's load, not of the arguments.
 func refused(v cell.Value) bool {
-	return errors.Is(v.Cause(), budget.ErrBusy)
+	return budget.Refused(v.Cause())
 }
 
 // weight estimates the memory of a cached result.

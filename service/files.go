@@ -9,14 +9,17 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
 	"github.com/labstack/echo/v4"
 	"github.com/spf13/pflag"
 
+	"snell/functions/calendar"
 	"snell/service/wire"
 	"snell/workbook"
+	"snell/workbook/formula"
 	"snell/workbook/sheet"
 	"snell/workbook/templates"
 )
@@ -101,7 +104,11 @@ func recalc(c echo.Context) error {
 		return errors.New("/v1/recalc takes no parameters")
 	}
 	return answerWithFile(c, func(body []byte) (*workbook.Result, error) {
-		return workbook.Recalc(c.Request().Context(), body, time.Now())
+		result, listed, err := workbook.RecalcWith(c.Request().Context(), body, formula.Options{Now: calendar.FromTime(time.Now())})
+		if err == nil {
+			c.Response().Header().Set("Snell-Listed", strconv.Itoa(listed))
+		}
+		return result, err
 	})
 }
 
@@ -120,6 +127,9 @@ func answerWithFile(c echo.Context, work func(body []byte) (*workbook.Result, er
 // sendFile answers with a file, and with its summary in Snell-Summary headers. The file
 // is made whole first, so that a failure cannot pass for a short file.
 func sendFile(c echo.Context, result *workbook.Result, name string) error {
+	if err := c.Request().Context().Err(); err != nil {
+		return err
+	}
 	var file bytes.Buffer
 	if err := result.Write(&file); err != nil {
 		return err

@@ -103,7 +103,12 @@ func writeError(err error, c echo.Context) {
 	status, message := http.StatusBadRequest, err.Error()
 	if known, ok := errors.AsType[*echo.HTTPError](err); ok {
 		status, message = known.Code, fmt.Sprint(known.Message)
-	} else if errors.Is(err, budget.ErrBusy) || errors.Is(err, context.DeadlineExceeded) {
+	} else if errors.Is(err, budget.ErrTooLarge) {
+		status = http.StatusRequestEntityTooLarge
+	} else if errors.Is(err, context.DeadlineExceeded) {
+		status = http.StatusServiceUnavailable
+		message = fmt.Sprintf("the work took longer than the service's limit of %.0f seconds; use the snell command on the file, which has no limit, or send less at once", Deadline.Seconds())
+	} else if errors.Is(err, budget.ErrBusy) {
 		status = http.StatusServiceUnavailable
 		c.Response().Header().Set("Retry-After", "1")
 	}

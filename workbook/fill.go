@@ -34,10 +34,15 @@ func Fill(ctx context.Context, data []byte, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	computed, err := in.computeInputs(ctx, data)
+	if err != nil {
+		return nil, err
+	}
 	found, err := chain.Find(ctx, in.Book, o.Options)
 	if err != nil {
 		return nil, err
 	}
+	found.Summary = append(found.Summary, computed...)
 	if in.text != nil && in.text.Ragged {
 		distrustLastRow(found, len(in.Sheets[0].Rows)-1)
 	}

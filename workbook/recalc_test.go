@@ -71,7 +71,8 @@ func TestRecalc(t *testing.T) {
 	if at("C4").String() != "hold" || at("B4").String() != "FALSE" {
 		t.Errorf("B4 is %v and C4 %v", at("B4"), at("C4"))
 	}
-	for _, want := range []string{"'Main'!E1: it uses BESSELJ", "'Main'!F1: it depends on 'Main'!E1", "'Main'!H1: its result cannot spill", "'Main'!J1: it refers to itself", "4 could not be computed"} {
+	for _, want := range []string{"'Main'!E1: it uses BESSELJ", "'Main'!F1: it depends on 'Main'!E1", "'Main'!H1: its result cannot spill", "'Main'!J1: it refers to itself", "3 could not be computed",
+		"unconfirmed: 'Main'!I1: it depends on 'Main'!G1", "H2 is not empty; the cell now holds an error", "bound: 'Main'!B1: amerput", "bound: 'Main'!A4"} {
 		if !strings.Contains(summary, want) {
 			t.Errorf("the summary lacks %q:\n%s", want, summary)
 		}

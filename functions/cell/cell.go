@@ -67,7 +67,7 @@ func Number(x float64) Value {
 	return Value{x + 0, numberDetail} // adding 0 turns −0 into 0
 }
 
-// Date returns a numeric cell that is known to hold a serial number of the 1900 system,
+// Date returns a numeric cell that is known to hold the serial number of a date,
 // so that it can be given to a workbook that counts from 1904.
 func Date(serial float64) Value {
 	v := Number(serial)

@@ -21,6 +21,7 @@ func For(ctx context.Context, n, chunk int, work func(from, to int)) error {
 		return nil
 	}
 	var next atomic.Int64
+	defer report(ctx, &next, n)()
 	var panicked atomic.Pointer[any]
 	run := func() {
 		defer func() {

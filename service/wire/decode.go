@@ -9,6 +9,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"hash"
 	"slices"
 	"strconv"
 
@@ -44,12 +45,20 @@ type argument struct {
 	err  error
 }
 
+// pending is an argument that names a shared range, which may come later in the request.
+type pending struct{ call, arg, ref int }
+
 type decoder struct {
 	ctx   context.Context
 	data  []byte
 	at    int
 	cells int
 	slab  []cell.Value // from which single cells are cut
+
+	calls   []Call
+	pending []pending
+	args    []cell.Grid // of the call in hand
+	hash    hash.Hash
 }
 
 // failure carries an error out of the recursive descent.
@@ -72,22 +81,16 @@ func catch(err *error) {
 // Decode reads {"calls":[{"fn":…,"args":[…]},…],"ranges":[…]}.
 func Decode(ctx context.Context, body []byte) (calls []Call, err error) {
 	defer catch(&err)
-	d := &decoder{ctx: ctx, data: bytes.TrimPrefix(body, []byte("\uFEFF"))}
-	var ranges, args []argument
-	var ends []int // of each call's arguments in args
+	d := &decoder{ctx: ctx, data: bytes.TrimPrefix(body, []byte("\uFEFF")), hash: sha256.New()}
+	var ranges []argument
 	d.object(func(key string) {
 		switch {
-		case key == "calls" && calls == nil:
-			calls = []Call{}
-			d.array(func() {
-				if len(calls) == MaxCalls {
-					d.fail("a request may hold at most %d calls; send the rest in another", MaxCalls)
-				}
-				calls = append(calls, Call{Name: d.call(&args)})
-				ends = append(ends, len(args))
-			})
+		case key == "calls" && d.calls == nil:
+			d.calls = []Call{}
+			d.array(d.call)
 		case key == "ranges":
 			d.array(func() {
+				d.count(callCells)
 				if ranges = append(ranges, d.argument()); len(ranges) > MaxCalls {
 					d.fail("a request may hold at most %d ranges", MaxCalls)
 				}
@@ -96,11 +99,11 @@ func Decode(ctx context.Context, body []byte) (calls []Call, err error) {
 			d.fail(`the key %s is repeated or unknown; the keys are "calls" and "ranges"`, cell.Text(key).Quoted())
 		}
 	})
-	if d.end(); calls == nil {
+	if d.end(); d.calls == nil {
 		d.fail(`there is no "calls" array`)
 	}
-	link(calls, ends, args, ranges)
-	return calls, nil
+	d.link(ranges)
+	return d.calls, nil
 }
 
 // DecodeGrid reads a body that is one grid.
@@ -112,65 +115,83 @@ func DecodeGrid(ctx context.Context, body []byte) (_ cell.Grid, err error) {
 	return a.grid, a.err
 }
 
-// link gives each call its arguments, with references resolved, and its key.
-func link(calls []Call, ends []int, args, ranges []argument) {
-	for i := range ranges {
-		sum := sha256.Sum256(ranges[i].text)
-		ranges[i].text = append([]byte{1}, sum[:]...) // no JSON begins with this byte
+// link gives the calls their shared ranges, and adds those to their keys.
+func (d *decoder) link(ranges []argument) {
+	sums := make([]Key, len(ranges))
+	for i, r := range ranges {
+		sums[i] = sha256.Sum256(r.text)
 	}
-	grids, hash, from := make([]cell.Grid, len(args)), sha256.New(), 0
-	for i := range calls {
-		c := &calls[i]
-		hash.Reset()
-		hash.Write(strconv.AppendQuote(c.Key[:0], c.Name))
-		for j, a := range args[from:ends[i]] {
-			if a.ref >= 0 && a.ref < len(ranges) && ranges[a.ref].ref < 0 {
-				a = ranges[a.ref]
-			} else if a.ref >= 0 {
-				a.err = fmt.Errorf(`"ref" is %d, but the request has no grid at that place among its %d ranges`, a.ref, len(ranges))
-			}
-			if a.err != nil && c.Err == nil {
-				c.Err = fmt.Errorf("argument %d: %w", j+1, a.err)
-			}
-			grids[from+j] = a.grid
-			hash.Write(a.text)
-			hash.Write(separator)
+	for _, p := range d.pending {
+		c, a := &d.calls[p.call], argument{}
+		sum := Key{}
+		if p.ref < len(ranges) && ranges[p.ref].ref < 0 {
+			a, sum = ranges[p.ref], sums[p.ref]
+		} else {
+			a.err = fmt.Errorf(`"ref" is %d, but the request has no grid at that place among its %d ranges`, p.ref, len(ranges))
 		}
-		c.Args, from = grids[from:ends[i]:ends[i]], ends[i]
-		hash.Sum(c.Key[:0])
+		c.Args[p.arg] = a.grid
+		c.refuse(p.arg, a.err)
+		d.hash.Reset()
+		d.hash.Write(c.Key[:])
+		d.hash.Write(sum[:])
+		d.hash.Sum(c.Key[:0])
 	}
 }
 
-var separator = []byte{0}
+func (c *Call) refuse(arg int, err error) {
+	if err != nil && c.Err == nil {
+		c.Err = fmt.Errorf("argument %d: %w", arg+1, err)
+	}
+}
 
-// call reads one call, appends its arguments, and returns its function's name.
-func (d *decoder) call(args *[]argument) (name string) {
-	first := len(*args)
+// What a call and an argument hold beside their cells, counted in cells. A call's share covers
+// its place in the scheduler and among the results.
+const callCells, argumentCells = 24, 3
+
+// Bytes that no JSON holds, for the text from which a key is made.
+var separator, sharedRange = []byte{0}, []byte{1}
+
+// call reads one call. Its key is the hash of its arguments as they were written, and of its name.
+func (d *decoder) call() {
+	if len(d.calls) == MaxCalls {
+		d.fail("a request may hold at most %d calls; send the rest in another", MaxCalls)
+	}
+	d.count(callCells)
+	d.calls, d.args = append(d.calls, Call{}), d.args[:0]
+	c := &d.calls[len(d.calls)-1]
+	d.hash.Reset()
 	d.object(func(key string) {
 		switch key {
 		case "fn":
-			name = d.text()
+			c.Name = d.text()
 		case "args":
-			d.array(func() {
-				if len(*args)-first == MaxArgs {
-					d.fail("a call may have at most %d arguments", MaxArgs)
-				}
-				if len(*args) == cap(*args) { // append grows a long slice by only a quarter, and so copies it far more
-					*args = slices.Grow(*args, len(*args))
-				}
-				*args = append(*args, d.argument())
-			})
+			d.array(func() { d.addArgument(c) })
 		default:
 			d.fail(`the key %s is unknown; a call has "fn" and "args"`, cell.Text(key).Quoted())
 		}
 	})
-	return name
+	c.Args = slices.Clone(d.args)
+	d.hash.Write(strconv.AppendQuote(c.Key[:0], c.Name))
+	d.hash.Sum(c.Key[:0])
+}
+
+func (d *decoder) addArgument(c *Call) {
+	if len(d.args) == MaxArgs {
+		d.fail("a call may have at most %d arguments", MaxArgs)
+	}
+	a := d.argument()
+	if a.ref >= 0 {
+		d.pending, a.text = append(d.pending, pending{len(d.calls) - 1, len(d.args), a.ref}), sharedRange
+	}
+	c.refuse(len(d.args), a.err)
+	d.args = append(d.args, a.grid)
+	d.hash.Write(a.text)
+	d.hash.Write(separator)
 }
 
 // argument reads null, a cell, an array of rows, or {"ref":n}.
 func (d *decoder) argument() argument {
-	const overhead = 16 // the bookkeeping for an argument, in cells
-	d.count(overhead)
+	d.count(argumentCells)
 	a := argument{ref: -1}
 	first := d.peek()
 	start := d.at
@@ -213,14 +234,16 @@ func (d *decoder) count(cells int) {
 	if d.cells += cells; d.cells/block == before/block {
 		return
 	}
-	// Twice the size, since slices grow by copying.
-	if err := budget.Take(d.ctx, 2*block*cell.Size); err != nil {
+	if err := budget.Take(d.ctx, block*cell.Size); err != nil {
 		panic(failure{err})
 	}
 }
 
 // cell reads a cell. Where ref is not nil, {"ref":n} is allowed too.
 func (d *decoder) cell(ref *int) cell.Value {
+	if ref == nil {
+		d.count(1) // an array grows by copying, so its cells count twice
+	}
 	d.count(1)
 	switch c := d.peek(); {
 	case c == '"':

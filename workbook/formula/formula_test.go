@@ -1,56 +1,81 @@
 package formula
 
 import (
+	"flag"
+	"math"
 	"os"
 	"path/filepath"
 	"testing"
 
 	"snell/functions/cell"
+	"snell/functions/syntax"
 	. "snell/internal/reference"
 	"snell/workbook/xlsx"
 )
 
-// Real workbooks hold Excel's own results. With those hidden, every formula that we claim to
-// compute must give the same again.
+var excelFolder = flag.String("excel", "", "a `folder` of further workbooks that Excel saved, such as Apache POI's test-data/spreadsheet")
+
+// Real workbooks hold Excel's own results. Every formula that we claim to compute must give the
+// same again from the results that Excel stored for its inputs.
 func TestAgainstExcelsStoredResults(t *testing.T) {
-	paths, _ := filepath.Glob(filepath.Join(Shared(t, "workbooks"), "*.xls?"))
-	compared := 0
-	for _, path := range append(paths, Shared(t, "chains/handmade-yahoo-paste-aapl.xlsm")) {
-		data := Must(os.ReadFile(path))
-		stripped := func() *xlsx.File {
-			file := Must(xlsx.Read(t.Context(), data, xlsx.AsStored))
-			for _, formulas := range file.Formulas {
-				for i := range formulas {
-					formulas[i].Cached = false
-				}
-			}
-			return file
+	paths := Must(filepath.Glob(filepath.Join(Shared(t, "workbooks"), "*.xls?")))
+	paths = append(paths, Shared(t, "chains/handmade-yahoo-paste-aapl.xlsm"))
+	if *excelFolder != "" {
+		paths = Must(filepath.Glob(filepath.Join(*excelFolder, "*.xls[xm]")))
+	}
+	var books, agree, differ, unknown int
+	uses := map[string]int{}
+	for _, path := range paths {
+		file, err := xlsx.Read(t.Context(), Must(os.ReadFile(path)), xlsx.AsStored)
+		if err != nil {
+			continue // some are damaged on purpose
 		}
-		// TODAY() was the day on which the workbook was saved; two runs tell which cells rest on it.
-		stored, file, other := Must(xlsx.Read(t.Context(), data, xlsx.AsStored)), stripped(), stripped()
-		first, second := Must(Recalculate(t.Context(), file, 40000)), Must(Recalculate(t.Context(), other, 46000))
-		for i, s := range file.Book.Sheets {
-			patch, wrong := first.Patches[s], 0
-			for j := 0; patch != nil && j < len(patch.Rows); j++ {
-				later := second.Patches[other.Book.Sheets[i]].Edits(nil, j)
-				for k, e := range patch.Edits(nil, j) {
-					want := stored.Book.Sheets[i].At(patch.Rows[j], e.Col)
-					x, _ := e.Value.Float()
-					y, isNumber := want.Float()
-					if _, uncached := want.Failure(); uncached != "" || e.Value.String() != later[k].Value.String() {
-						continue
-					}
-					// Sums may be taken in another order.
-					if compared++; e.Value.String() != want.String() && !(isNumber && e.Value.Kind() == cell.KindNumber && (x-y)*(x-y) <= 1e-18*(1+y*y)) {
-						if wrong++; wrong < 3 {
-							t.Errorf("%s, %s, row %d, column %d: got %v, Excel has %v", filepath.Base(path), s.Name, patch.Rows[j]+1, e.Col+1, e.Value, want)
-						}
-					}
+		e := newEngine(t.Context(), file, Options{MissingOnly: true})
+		if e.load() != nil || len(e.nodes) == 0 {
+			continue
+		}
+		books++
+		e.link()
+		shown := 0
+		for _, n := range e.nodes {
+			if !n.Cached {
+				continue
+			}
+			e.Now = 40000
+			got, err := e.evaluate(n)
+			e.Now = 46000
+			later, _ := e.evaluate(n)
+			if err != nil || cell.Literal(got) != cell.Literal(later) { // TODAY() was the day on which it was saved
+				unknown++
+				continue
+			}
+			for i, want := range n.stored.Cells {
+				v := storable(stretched(got, i/n.stored.Cols, i%n.stored.Cols))
+				if alike(v, storable(want)) {
+					agree++
+					continue
+				}
+				differ++
+				if shown++; shown <= 6 {
+					t.Errorf("%s, %s: %.150s gives %s, and Excel stored %s", filepath.Base(path), n.address(), n.Text, v.Quoted(), want.Quoted())
 				}
 			}
+			n.tree.Walk(func(call *syntax.Node) {
+				if call.Kind == syntax.Call {
+					uses[plainName(call.Text)]++
+				}
+			})
 		}
 	}
-	if t.Log(compared, "results compared"); compared < 1000 {
+	t.Logf("%d workbooks: %d cells agree, %d differ, and %d formulas were not computed\ncalls: %v", books, agree, differ, unknown, uses)
+	if agree < 1000 {
 		t.Fail()
 	}
+}
+
+// alike allows for sums that are taken in another order, and for results stored to 15 digits.
+func alike(a, b cell.Value) bool {
+	x, aIsNumber := a.Float()
+	y, bIsNumber := b.Float()
+	return same(a, b) || aIsNumber && bIsNumber && math.Abs(x-y) <= 1e-9*(1+math.Abs(y))
 }

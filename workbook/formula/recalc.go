@@ -1,282 +1,142 @@
-// Package formula computes the add-in's formulas in a workbook without Excel, together
-// with the ordinary formulas that feed them and those that depend on them.
+// Package formula computes a workbook's formulas without Excel. It lies above xlsx and the
+// catalogue of functions, and below package workbook.
 //
-// It knows Excel's operators and its common functions. Where it meets anything else it
-// does not guess: the cell keeps its stored result and, if that may be stale, is listed.
+// It keeps one rule: afterwards, every cell that feeds or depends on a formula of the add-in
+// holds what Excel would compute, or is listed with all its dependents. To that end it
+//
+//   - links the formulas in a graph of what each can read (graph.go);
+//   - computes all of them in that order, trusting no stored result that it can compute (resolve.go);
+//   - gives spills their new areas, and computes their readers again (spill.go);
+//   - and reads off the graph which cells to write and which to list (outcome.go).
+//
+// Where it meets something that it does not know, it does not guess. Functions follow ECMA-376
+// part 1, section 18.17, and Microsoft's help, and are tested against results that Excel stored.
 package formula
 
 import (
 	"context"
 	"errors"
-	"fmt"
-	"math"
 	"slices"
-	"strings"
 
-	"snell/functions"
+	"snell/functions/budget"
 	"snell/functions/calendar"
 	"snell/functions/cell"
-	"snell/functions/lru"
-	"snell/functions/syntax"
 	"snell/workbook/sheet"
 	"snell/workbook/xlsx"
 )
 
-// node is a cell with a formula.
-type node struct {
-	xlsx.Formula
-	sheet *page
-	tree  *syntax.Node // nil if it could not be parsed
-	// Relative references move by this much: the formula is shared from another cell.
-	down, across int
-	parseErr     error
-	calls        []*functions.Function
-	repaired     string // the text with bound names, if it differs
-	spills       bool
-	stored       cell.Grid // its results as the file has them
-	span         sheet.Area
-	blocked      bool
-
-	verdict
+// Options adjust a recalculation.
+type Options struct {
+	// Now is what NOW() returns.
+	Now calendar.Date
+	// Progress, if set, is told of each further formula that has been computed.
+	Progress func(more, total int)
+	// MissingOnly computes only the formulas that have no stored result, and trusts the rest.
+	MissingOnly bool
 }
 
-// verdict is what one pass has learnt of a node.
-type verdict struct {
-	state  uint8
-	result cell.Grid
-	influence
-	fresh bool  // result was computed, not kept
-	err   error // why not, where that leaves it stale
-}
-
-const (
-	waiting uint8 = iota
-	visiting
-	done
-)
-
-// influence is what a cell passes on to those that read it.
-type influence struct {
-	tainted bool // it rests on the add-in, or on a result that changed
-	changed bool
-	stale   *node // a cell that it rests on, which could not be computed
-}
-
-func (a *influence) add(b influence) {
-	a.tainted, a.changed = a.tainted || b.tainted, a.changed || b.changed
-	if a.stale == nil {
-		a.stale = b.stale
-	}
-}
-
-// page is a sheet, with the formulas that cover each column in order of row.
-type page struct {
-	*sheet.Sheet
-	nodes   []*node
-	columns map[int][]*node
-	bottom  int
-}
-
+// engine is one recalculation. Results are written into the sheets as they come.
 type engine struct {
-	ctx     context.Context
-	file    *xlsx.File
-	now     calendar.Date
-	pages   map[*sheet.Sheet]*page
-	names   map[string][]*name
-	feeding bool // the cells being resolved feed the add-in, so stored results are not trusted
-	depth   int
-	scans   map[reference]influence
-	grids   *lru.Cache[reference, cell.Grid]
+	Options
+	ctx    context.Context
+	file   *xlsx.File
+	pages  []*page // in the workbook's order
+	pageOf map[*sheet.Sheet]*page
+	nodes  []*node
+	names  map[string][]*name
+	binder binder
+
+	graph  *graph
+	caches caches
+	slow   map[*node][]slowCall
+	bottom int // the last row in use on any sheet
+	arrays int // the cells of array formulas, against the limit on a workbook
+	depth  int
+	steps  int
+}
+
+func newEngine(ctx context.Context, file *xlsx.File, o Options) *engine {
+	return &engine{Options: o, ctx: ctx, file: file, pageOf: map[*sheet.Sheet]*page{}, slow: map[*node][]slowCall{}}
 }
 
 // Recalculate computes the workbook, which it uses up. now is what NOW() returns.
 func Recalculate(ctx context.Context, file *xlsx.File, now calendar.Date) (*Outcome, error) {
-	e := &engine{ctx: ctx, file: file, now: now, pages: map[*sheet.Sheet]*page{}}
-	e.readNames()
-	var all []*node
-	for _, s := range file.Book.Sheets {
-		e.pages[s] = e.load(s)
-		all = append(all, e.pages[s].nodes...)
+	return Options{Now: now}.Recalculate(ctx, file)
+}
+
+// Recalculate computes the workbook, which it uses up.
+func (o Options) Recalculate(ctx context.Context, file *xlsx.File) (*Outcome, error) {
+	e := newEngine(ctx, file, o)
+	if err := e.load(); err != nil {
+		return nil, err
 	}
-	// A spill's size is known only once it is computed, and others may have read its cells by then.
-	const mostPasses = 12
-	for pass, settled := 0, false; !settled; pass++ {
-		if pass == mostPasses {
-			return nil, errors.New("the sizes of the workbook's spills depend on each other and never settle; recalculate it in Excel")
-		}
-		e.grids = lru.New[reference, cell.Grid](4 << 20)
-		for _, n := range all {
-			n.verdict = verdict{}
-		}
-		for _, e.feeding = range []bool{true, false} {
-			e.scans = map[reference]influence{}
-			for _, n := range all {
-				if len(n.calls) > 0 || !e.feeding {
-					e.resolve(n)
-				}
-			}
-		}
-		if err := ctx.Err(); err != nil {
+	if slices.ContainsFunc(e.nodes, func(n *node) bool { return len(n.calls) > 0 || !n.Cached }) {
+		if err := e.compute(); err != nil {
 			return nil, err
 		}
-		settled = true
-		for _, s := range file.Book.Sheets {
-			settled = e.pages[s].placeSpills() && settled
-		}
 	}
-	return e.outcome(all), nil
+	return e.outcome(), ctx.Err()
 }
 
-// load parses a sheet's formulas, and moves their stored results out of its cells.
-func (e *engine) load(s *sheet.Sheet) *page {
-	p := &page{Sheet: s}
-	shared := map[int]*node{}
-	for _, f := range e.file.Formulas[s] {
-		n := &node{Formula: f, sheet: p}
-		switch first := shared[f.Group]; {
-		case f.Type == "dataTable":
-			n.parseErr = errors.New("it is a data table")
-		case f.Type == "shared" && f.Text == "" && first != nil:
-			n.tree, n.parseErr, n.calls, n.down, n.across = first.tree, first.parseErr, first.calls, f.Row-first.Row, f.Col-first.Col
-		default:
-			if n.tree, n.parseErr = syntax.Parse(f.Text); n.parseErr == nil {
-				n.calls, n.repaired = e.bind(f.Text, n.tree)
+// mostPasses bounds a chain of spills whose sizes each rest on the cells of the one before.
+const mostPasses = 50
+
+var errUnsettled = errors.New("its size depends on other spills, and never settles")
+
+// compute computes every formula. A spill's size is known only once it is computed, when others
+// may have read its cells, so those are computed again until no spill moves.
+func (e *engine) compute() error {
+	var moved []*node
+	for pass := 1; ; pass++ {
+		e.link()
+		e.caches = caches{}
+		e.forget(moved)
+		for _, n := range e.graph.order() {
+			if !e.MissingOnly || !n.Cached {
+				e.resolve(n)
 			}
-			shared[f.Group] = n
+			if err := e.ctx.Err(); err != nil {
+				return err
+			}
 		}
-		if f.Type != "array" && f.Type != "dataTable" || f.Area.Rows()*f.Area.Cols() > functions.MaxCells {
-			n.Area = sheet.Area{Top: f.Row, Left: f.Col, Bottom: f.Row, Right: f.Col}
-		}
-		// A plain formula that no Excel has computed is taken as Excel takes one that is typed.
-		n.spills = f.Type == "array" && f.Dynamic || f.Type == "" && len(n.calls) > 0 && (n.repaired != "" || !f.Cached)
-		n.span, n.stored = n.Area, s.Grid(n.Area)
-		for r := n.Area.Top; r <= min(n.Area.Bottom, len(s.Rows)-1); r++ {
-			row := s.Rows[r]
-			clear(row[min(n.Area.Left, len(row)):min(n.Area.Right+1, len(row))])
-		}
-		p.nodes = append(p.nodes, n)
-	}
-	p.index()
-	return p
-}
-
-func (p *page) index() {
-	p.columns, p.bottom = map[int][]*node{}, len(p.Rows)-1
-	for _, n := range p.nodes {
-		for col := n.span.Left; col <= n.span.Right; col++ {
-			p.columns[col] = append(p.columns[col], n)
-		}
-		p.bottom, p.Width = max(p.bottom, n.span.Bottom), max(p.Width, n.span.Right+1)
-	}
-}
-
-// within calls visit for each formula that covers part of an area, once for each column.
-func (p *page) within(a sheet.Area, visit func(n *node, col int)) {
-	for col := a.Left; col <= min(a.Right, p.Width-1); col++ {
-		nodes := p.columns[col]
-		i, _ := slices.BinarySearchFunc(nodes, a.Top, func(n *node, top int) int { return n.span.Bottom - top })
-		for ; i < len(nodes) && nodes[i].span.Top <= a.Bottom; i++ {
-			visit(nodes[i], col)
-		}
-	}
-}
-
-// placeSpills gives each spill the area of its result if that is free, and reports
-// whether all stayed as they were.
-func (p *page) placeSpills() (settled bool) {
-	settled = true
-	claimed, spans := map[[2]int]bool{}, map[*node]sheet.Area{}
-	for _, n := range p.nodes {
-		if !n.spills || !n.fresh {
-			continue
-		}
-		wanted := sheet.Area{Top: n.Row, Left: n.Col, Bottom: n.Row + n.result.Rows - 1, Right: n.Col + n.result.Cols - 1}
-		blocked := wanted.Bottom >= sheet.MaxRows || wanted.Right >= sheet.MaxCols
-		if wanted != n.span && !blocked {
-			p.within(wanted, func(other *node, _ int) { blocked = blocked || other != n })
-			for r := wanted.Top; r <= wanted.Bottom && !blocked; r++ {
-				for c := wanted.Left; c <= wanted.Right; c++ {
-					blocked = blocked || p.At(r, c).Kind() != cell.KindBlank || claimed[[2]int{r, c}]
-					claimed[[2]int{r, c}] = true
+		if pass >= mostPasses {
+			for _, n := range e.nodes {
+				if n.fresh && n.spills && !n.blocked && n.wanted() != n.span {
+					n.verdict = verdict{state: done, err: errUnsettled, held: n, final: true}
 				}
 			}
 		}
-		if blocked {
-			wanted.Bottom, wanted.Right = n.Row, n.Col
+		for _, n := range e.nodes {
+			if budget.Refused(n.err) {
+				return n.err
+			}
 		}
-		settled = settled && wanted == n.span && blocked == n.blocked
-		n.blocked, spans[n] = blocked, wanted
-	}
-	for n, span := range spans {
-		n.span = span
-	}
-	p.index()
-	return settled
-}
-
-// maxChain bounds a chain of cells that each wait for the next, and with it the stack.
-const maxChain = 100_000
-
-// resolve settles a node: first all that it reads, and then itself if it has to be computed.
-func (e *engine) resolve(n *node) {
-	if n.state != waiting || e.depth == maxChain || e.ctx.Err() != nil {
-		return
-	}
-	n.state, n.result = visiting, n.stored
-	e.depth++
-	defer func() { n.state, e.depth = done, e.depth-1 }()
-
-	s := &scope{engine: e, node: n, array: n.spills || n.Type == "array"}
-	certain := n.tree != nil && s.survey(n.tree)
-	n.tainted = n.tainted || len(n.calls) > 0
-	if certain && !n.tainted && n.Cached && !e.feeding {
-		return
-	}
-	result, err := s.run()
-	switch {
-	case n.stale != nil:
-		n.err = fmt.Errorf("it depends on %s, which could not be computed", n.stale.address())
-	case err == nil:
-		n.result, n.fresh = result, true
-		n.changed = !n.Cached || !same(n.shown(), n.stored)
-		n.tainted = n.tainted || n.changed && n.Cached
-	case len(n.calls) > 0 || n.changed || !n.Cached && (e.feeding || n.tainted) || errors.Is(err, errCircular):
-		n.err, n.stale = err, n
-	case !certain:
-		n.err = fmt.Errorf("%w, so it may depend on the add-in's results", err)
-	case !n.Cached:
-		n.stale = n // nothing of ours is stale, unless it is read
-	}
-}
-
-func (n *node) address() string {
-	return fmt.Sprintf("'%s'!%s", strings.ReplaceAll(n.sheet.Name, "'", "''"), sheet.Address(n.Row, n.Col))
-}
-
-// shown returns the cells that a node's result puts on the sheet.
-func (n *node) shown() cell.Grid {
-	switch {
-	case !n.fresh:
-		return n.stored
-	case n.blocked:
-		return cell.Single(cell.Error(cell.BadInput, "#SPILL!: the cells that the result needs are not empty"))
-	case n.spills:
-		return n.result
-	}
-	g := cell.NewGrid(n.Area.Rows(), n.Area.Cols())
-	for i := range g.Cells {
-		g.Cells[i] = stretched(n.result, i/g.Cols, i%g.Cols)
-	}
-	return g
-}
-
-// same reports whether results agree to the 15 digits that some programs store.
-func same(a, b cell.Grid) bool {
-	return a.Rows == b.Rows && slices.EqualFunc(a.Cells, b.Cells, func(x, y cell.Value) bool {
-		u, ok := x.Float()
-		if v, both := y.Float(); ok && both {
-			return math.Abs(u-v) <= 1e-14*math.Abs(u)
+		var err error
+		if moved, err = e.placeSpills(); err != nil || len(moved) == 0 {
+			return err
 		}
-		return x.Kind() == y.Kind() && x.String() == y.String()
+		if pass > 2*mostPasses {
+			return errors.New("the sizes of the workbook's spills depend on each other and never settle; recalculate it in Excel")
+		}
+		moved = append(moved, e.forget(moved)...) // those that read where they were
+	}
+}
+
+// forget drops the results of all that read these formulas, however indirectly, and returns them.
+func (e *engine) forget(moved []*node) (readers []*node) {
+	if len(moved) == 0 {
+		return nil
+	}
+	e.graph.downstream(moved, func(n, _ *node) {
+		if !n.final {
+			n.verdict = verdict{}
+			readers = append(readers, n)
+		}
 	})
+	return readers
 }
+
+// epoch is what to add to one of the workbook's serial numbers to get a calendar.Date.
+func (e *engine) epoch() float64 { return e.file.Book.Epoch() }
+
+func isError(v cell.Value) bool { return v.Kind() == cell.KindError }

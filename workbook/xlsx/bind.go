@@ -141,3 +141,14 @@ const webExtension = `<we:webextension xmlns:we="http://schemas.microsoft.com/of
 	`<a:ext uri="{D87F86FE-615C-45B5-9D79-34F1136793EB}"><we:containsCustomFunctions/></a:ext>` +
 	`<a:ext uri="{7C84B067-C214-45C3-A712-C9D94CD141B2}"><we:customFunctionIdList>%s</we:customFunctionIdList></a:ext>` +
 	`</we:extLst></we:webextension>`
+
+// Redefine changes the formula of the defined name at an index of Names, and reports whether it could.
+func (f *File) Redefine(index int, formula string) bool {
+	doc, err := f.load(f.main)
+	names := doc.top().within("definedNames", "definedName")
+	if err != nil || index >= len(names) {
+		return false
+	}
+	f.store(f.main, doc.splice(names[index].open, names[index].shut, string(appendEscaped(nil, formula))))
+	return true
+}

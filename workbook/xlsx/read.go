@@ -40,6 +40,7 @@ type File struct {
 
 	filters  map[*sheet.Sheet]sheet.Area
 	computed map[*sheet.Sheet]bool // the sheet has a formula
+	results  results
 }
 
 // Formula is a cell's formula, as stored.
@@ -213,7 +214,7 @@ func (r *cellReader) readArea(s *scanner, into *sheet.Sheet) {
 }
 
 // uncached stands in for a formula that was saved without its result.
-var uncached = cell.Error(cell.BadInput, "a formula with no stored result: open and save the workbook in Excel, or run snell recalc")
+var uncached = cell.Error(cell.BadInput, "a formula with no stored result: open and save the workbook in Excel")
 
 func (r *cellReader) readCell(s *scanner, into *sheet.Sheet, at place) cell.Value {
 	kind := byte('n')
@@ -242,6 +243,7 @@ func (r *cellReader) readCell(s *scanner, into *sheet.Sheet, at place) cell.Valu
 	if formula != nil {
 		into.Width = max(into.Width, formula.Area.Right+1)
 		r.file.computed[into] = true
+		r.file.results.note(stored, r.content)
 		if formula.Cached = stored; r.mode == AsStored {
 			r.file.Formulas[into] = append(r.file.Formulas[into], *formula)
 			r.loader.Hold(1024) // about what it will take once parsed
