@@ -63,7 +63,8 @@ var pricing = []*Function{
 			"european (the price without early exercise), earlypremium (price less european), timevalue (price less the " +
 			"exercise value), boundary (as EXBOUNDARY), exercise (TRUE if the spot is in today's exercise region), " +
 			"exercisegain (what exercising gains a share over holding; negative for a loss), nextexdate, exdateboundary (the critical " +
-			"spot just before that date), forward, vanna and volga (delta's and vega's change per point of vol), and charm (delta's per day). " +
+			"spot just before that date), forward, vanna and volga (delta's and vega's change per point of vol), charm (delta's per day), " +
+			"and futuresrho (rho with a futures price held fixed). " +
 			"With a calendar and asof, boundary, exercise and exercisegain say whether to exercise tonight or hold until the next close; " +
 			"prices and Greeks stay as they are.",
 		Params:  market(typed, dividendsParam, asofParam, outputsParam, calendarParam),

@@ -23,7 +23,7 @@ func (s set) has(outputs ...Output) bool {
 type facts struct {
 	option.Greeks
 	marks.Advice
-	european, fair, vanna, volga, charm float64
+	european, fair, vanna, volga, charm, futuresRho float64
 }
 
 func (f *facts) greeks(m *marks.Mark, wanted set) (err error) {
@@ -33,16 +33,17 @@ func (f *facts) greeks(m *marks.Mark, wanted set) (err error) {
 			bumps |= option.BumpVol << i
 		}
 	}
-	if m.Future && wanted.has(Rho) {
-		bumps |= option.BumpYield
+	if m.Future && wanted.has(Rho) || wanted.has(FuturesRho) {
+		bumps |= option.BumpRate | option.BumpYield
 	}
 	if bumps != 0 || wanted.has(Delta, Gamma, Theta) {
 		f.Greeks, err = m.Greeks(bumps)
 	} else if wanted.has(Price, EarlyPremium, TimeValue) {
 		f.Price, err = m.Price()
 	}
+	f.futuresRho = f.Rho + f.YieldRho
 	if m.Future {
-		f.Rho += f.YieldRho
+		f.Rho = f.futuresRho
 	}
 	return err
 }
@@ -97,7 +98,7 @@ func (l List) FillMark(out []cell.Value, m *marks.Mark) error {
 		Vega: f.Vega / point, Rho: f.Rho / point, YieldRho: f.YieldRho / point,
 		European: f.european, EarlyPremium: f.Price - f.european, TimeValue: f.Price - m.Payoff(m.Spot),
 		Boundary: f.Boundary, ExerciseGain: f.Gain, FairVol: m.FairVol, Fair: f.fair,
-		Vanna: f.vanna / point, Volga: f.volga / (point * point), Charm: f.charm / calendar.DaysPerYear,
+		Vanna: f.vanna / point, Volga: f.volga / (point * point), Charm: f.charm / calendar.DaysPerYear, FuturesRho: f.futuresRho / point,
 	}
 	for i, output := range l {
 		switch {

@@ -37,14 +37,15 @@ const (
 	BidIV
 	AskIV
 	Forward
-	Vanna // delta per percentage point of vol
-	Volga // vega per percentage point of vol
-	Charm // delta per calendar day
+	Vanna      // delta per percentage point of vol
+	Volga      // vega per percentage point of vol
+	Charm      // delta per calendar day
+	FuturesRho // rho with the yield moving too, as for a future
 )
 
 var names = []string{"price", "delta", "gamma", "theta", "vega", "rho", "yieldrho", "european",
 	"earlypremium", "timevalue", "boundary", "exercise", "nextexdate", "exdateboundary",
-	"exercisegain", "fairvol", "fair", "bidiv", "askiv", "forward", "vanna", "volga", "charm"}
+	"exercisegain", "fairvol", "fair", "bidiv", "askiv", "forward", "vanna", "volga", "charm", "futuresrho"}
 
 func (o Output) String() string { return names[o] }
 

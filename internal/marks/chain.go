@@ -57,9 +57,10 @@ type Group struct {
 	Market *market.Market
 	Err    error
 
-	rows   []*Row
-	vols   *market.Vols // nil if no quote has a vol
-	holder *Holder
+	rows    []*Row
+	vols    *market.Vols // nil if no quote has a vol
+	holder  *Holder
+	implied bool // the rows' yields are
 }
 
 // Fit sorts rows into markets, fits each, and gives every row its market's spot and yield.
@@ -103,12 +104,12 @@ func (g *Group) fit(ctx context.Context, s *Settings) (err error) {
 		return err
 	}
 
-	implied := first.ImplyYield && g.ImpliedYields() > 0
+	g.implied = first.ImplyYield && g.ImpliedYields() > 0
 	for _, r := range g.rows {
 		if g.Market.Spot != g.GivenSpot {
 			r.Spot = g.Market.Spot
 		}
-		if years := g.years(r); implied {
+		if years := g.years(r); g.implied {
 			// A row with a rate of its own keeps the market's forward.
 			r.Yield = g.Market.Yield(years) + (r.Rate - g.Market.Rate(years))
 		}

@@ -68,6 +68,27 @@ func (h *Holder) covering(from, to calendar.Date) *span {
 	return s
 }
 
+// life returns the places in a span of an option's first and last closes.
+func (h *Holder) life(o *vanilla.Option, now calendar.Date) (s *span, first, last int) {
+	expires := now.After(o.Expiry).Day()
+	s = h.covering(now.Day(), expires)
+	first, _ = slices.BinarySearch(s.days, now.Day())
+	last, _ = slices.BinarySearch(s.days, expires+1)
+	return s, first, last - 1
+}
+
+// settledYield returns the yield that gives an option's forward when carry runs between settlement
+// dates. A yield that was implied over calendar time holds the difference between the two, such as
+// the weekend's interest in a Friday expiry, and the once-a-day rule would count that twice.
+func (h *Holder) settledYield(o *vanilla.Option, now calendar.Date) float64 {
+	s, first, last := h.life(o, now)
+	if last <= first || s.closes[last].Settles == s.closes[first].Settles {
+		return o.Yield
+	}
+	years := float64(s.closes[last].Settles-s.closes[first].Settles) / calendar.DaysPerYear
+	return o.Rate - (o.Rate-o.Yield)*o.Expiry/years
+}
+
 // Advice is the decision on an American option for tonight.
 type Advice struct {
 	Boundary float64 // the critical spot nearest the strike, or 0 if there is none
@@ -82,11 +103,8 @@ type Advice struct {
 // closed day, tonight is the next trading day's. On the last trading day there is nothing to hold
 // on for, so whatever is in the money is exercised, with no gain over letting it expire.
 func (h *Holder) Advise(o *vanilla.Option, now calendar.Date, wantGain bool) Advice {
-	expires := now.After(o.Expiry).Day()
-	s := h.covering(now.Day(), expires)
-	first, _ := slices.BinarySearch(s.days, now.Day())
-	last, _ := slices.BinarySearch(s.days, expires+1)
-	if last--; last <= first {
+	s, first, last := h.life(o, now)
+	if last <= first {
 		worth := o.Type.Sign() * (o.Spot - o.Strike)
 		return Advice{Boundary: o.Strike, Exercise: worth > 0, Gain: min(worth, 0)}
 	}

@@ -10,14 +10,17 @@ import (
 	"snell/functions/calendar"
 	"snell/functions/option"
 	"snell/functions/vanilla"
+	"snell/internal/market"
 )
 
 // Mark is an option with all that its figures depend on.
 type Mark struct {
 	// Option has the vol at which the price and Greeks are taken.
 	vanilla.Option
-	// FairVol is the market's vol for the contract, and AdviceVol the one at which exercise is decided.
-	FairVol, AdviceVol float64
+	// FairVol is the market's vol for the contract.
+	FairVol float64
+	// Exercise is decided at AdviceVol and AdviceYield.
+	AdviceVol, AdviceYield float64
 	// Bid and Ask are NaN where there are none.
 	Bid, Ask float64
 	// Future says that the spot is a futures price, so that the yield moves with the rate.
@@ -25,11 +28,15 @@ type Mark struct {
 	// Holder decides at the moment Now. If it is nil, the option may be exercised at any time.
 	Holder *Holder
 	Now    calendar.Date
+
+	advice Advice // the last one given, if advised
+	// advised is set by Advise, and gainKnown if that was asked for the gain.
+	advised, gainKnown bool
 }
 
 // Alone returns the mark of an option at its own vol, with no market around it.
 func Alone(o *vanilla.Option) Mark {
-	return Mark{Option: *o, FairVol: o.Vol, AdviceVol: o.Vol, Bid: math.NaN(), Ask: math.NaN()}
+	return Mark{Option: *o, FairVol: o.Vol, AdviceVol: o.Vol, AdviceYield: o.Yield, Bid: math.NaN(), Ask: math.NaN()}
 }
 
 // At returns the option at a vol.
@@ -39,19 +46,22 @@ func (m *Mark) At(vol float64) vanilla.Option {
 	return o
 }
 
-// Forward returns the forward price for the expiry: S·e^((r−q)T) − Σ D·e^((r−q)(T−t)), or 0 if that is less.
-func (m *Mark) Forward() float64 {
-	left := m.Spot
-	for _, d := range m.Dividends {
-		left -= d.Amount * math.Exp((m.Yield-m.Rate)*d.Time)
-	}
-	return max(left, 0) * math.Exp((m.Rate-m.Yield)*m.Expiry)
-}
+// Forward returns the forward price for the expiry.
+func (m *Mark) Forward() float64 { return market.Forward(&m.Option) }
 
 // Advise decides whether to exercise an American option. Without a Holder that is by the continuous
 // model, in which an ex-date within eve years makes today the last chance before it.
-func (m *Mark) Advise(eve float64, wantGain bool) (Advice, error) {
+func (m *Mark) Advise(eve float64, wantGain bool) (a Advice, err error) {
+	if !m.advised || wantGain && !m.gainKnown {
+		m.advice, err = m.advise(eve, wantGain)
+		m.advised, m.gainKnown = err == nil, wantGain || m.Holder != nil && m.advice.Exercise
+	}
+	return m.advice, err
+}
+
+func (m *Mark) advise(eve float64, wantGain bool) (Advice, error) {
 	o := m.At(m.AdviceVol)
+	o.Yield = m.AdviceYield
 	if m.Holder != nil {
 		return m.Holder.Advise(&o, m.Now, wantGain), nil
 	}

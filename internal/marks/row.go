@@ -67,7 +67,10 @@ func (r *Row) Mark(dividends []option.Dividend) Marked {
 	if math.IsNaN(m.FairVol) || m.Source == market.FromOwnQuote && m.Basis == OwnVol {
 		m.FairVol = m.Vol
 	}
-	m.AdviceVol = m.FairVol
+	m.AdviceVol, m.AdviceYield = m.FairVol, m.Yield
+	if m.Holder != nil && g.implied {
+		m.AdviceYield = m.Holder.settledYield(&m.Option, m.Now)
+	}
 	if m.Basis == GivenVol {
 		m.AdviceVol = m.Vol
 	}
