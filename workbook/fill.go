@@ -11,6 +11,7 @@ import (
 
 	"snell/functions/cell"
 	"snell/functions/outputs"
+	"snell/internal/valuation"
 	"snell/workbook/chain"
 	"snell/workbook/xlsx"
 )
@@ -46,11 +47,6 @@ func Fill(ctx context.Context, data []byte, o Options) (*Result, error) {
 	if in.text != nil && in.text.Ragged {
 		distrustLastRow(found, len(in.Sheets[0].Rows)-1)
 	}
-	if o.ImpliedYield {
-		if err := implyYields(ctx, found, o.Dividends); err != nil {
-			return nil, err
-		}
-	}
 
 	list := usualOutputs
 	if o.Tidy {
@@ -61,12 +57,14 @@ func Fill(ctx context.Context, data []byte, o Options) (*Result, error) {
 		}
 		list = union(list, outputsPresent(found))
 	}
-	all, err := value(ctx, found, list, &o)
+	all, fitted, err := value(ctx, found, list, &o)
 	if err != nil {
 		return nil, err
 	}
 
-	r := &Result{Format: format, Summary: append(found.Summary, tally(all, &o)...)}
+	r := &Result{Format: format}
+	r.Summary, _ = marketSummary(found.Summary, fitted)
+	r.Summary = slices.Concat(r.Summary, fitted.Exercises(), tally(all, fitted, &o))
 	if err := r.place(in, all, &o); err != nil {
 		return nil, err
 	}
@@ -115,19 +113,15 @@ func union(a, b outputs.List) outputs.List {
 }
 
 // tally counts what came of the contracts.
-func tally(all []*valued, o *Options) []string {
-	var total, implied, priced, exercise, notes int
+func tally(all []*valued, fitted *valuation.Chain, o *Options) []string {
+	var total, implied, notes int
+	priced, fair, exercise := fitted.Counts()
 	without := map[string]bool{}
 	for _, v := range all {
 		for i, c := range v.Contracts {
 			row := v.row(i)
 			if total++; row[0].Kind() == cell.KindNumber {
 				implied++
-			} else if row[1].Kind() != cell.KindBlank && len(v.list) > 0 {
-				priced++
-			}
-			if at := slices.Index(v.list, outputs.Exercise); at >= 0 && row[1+at].True() {
-				exercise++
 			}
 			if !row[len(row)-1].IsBlank() {
 				notes++
@@ -140,6 +134,9 @@ func tally(all []*valued, o *Options) []string {
 	line := fmt.Sprintf("%d contracts: %d with an implied vol", total, implied)
 	if priced > 0 {
 		line += fmt.Sprintf(", %d priced at a given vol", priced)
+	}
+	if fair > 0 {
+		line += fmt.Sprintf(", %d with Greeks at the market's vol", fair)
 	}
 	if exercise > 0 {
 		line += fmt.Sprintf(", %d to exercise today", exercise)

@@ -27,7 +27,10 @@ type Options struct {
 	Tidy     bool
 	Formulas bool
 	// ImpliedYield gives each expiry the yield at which its calls and puts agree.
+	// That is done anyway where the file has no yield.
 	ImpliedYield bool
+	// OwnMarks values each quote alone, at its own vol and with exercise at any moment.
+	OwnMarks bool
 	// Outputs is nil for the usual ones.
 	Outputs   outputs.List
 	Dividends chain.Dividends
@@ -49,6 +52,12 @@ func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
 					text = "0" // until the quotes are read
 				}
 			}
+			if role == columns.Spot {
+				if o.SpotImplied = read.Key(text) == impliedWord; o.SpotImplied {
+					delete(o.Given, role)
+					return nil
+				}
+			}
 			v := cell.Parse(text)
 			if x, err := sheet.ParseNumber(text, 0); err == nil {
 				v = cell.Number(x)
@@ -63,11 +72,11 @@ func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
 			return err
 		})
 	}
-	given(columns.Spot, "spot", read.Positive, "the underlying's `price`")
+	given(columns.Spot, "spot", read.Positive, "the underlying's `price`, or \"implied\" for the one that the nearest expiry's calls and puts imply")
 	given(columns.Date, "asof", valuationDate, "the valuation `date`, as 2026-03-20 or \"2026-03-20 10:30\"")
 	given(columns.Expiry, "expiry", expiryDate, "the expiry `date` of every contract")
 	given(columns.Rate, "rate", read.Rate, "the interest `rate`, continuous: 0.04 or 4%")
-	given(columns.Yield, "yield", read.Rate, "the continuous dividend `yield`, or \"implied\" for the one at which each expiry's calls and puts agree; 0 if the file has none")
+	given(columns.Yield, "yield", read.Rate, "the continuous dividend `yield`, or \"implied\" for the one at which each expiry's calls and puts agree, as it is if the file has none")
 	given(columns.Vol, "vol", read.Vol, "price at this `vol`, not at the implied one")
 	given(columns.Type, "type", read.Type, "`call` or put, for a table that does not say")
 	given(columns.Style, "style", read.Word("american", "european"), "`american` or european, for every contract")
@@ -89,6 +98,11 @@ func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
 	flags.Func("decimal", "`point` or comma, for numbers such as 1,234", func(text string) error {
 		i, err := read.Word("point", "comma")("decimal", cell.Text(text))
 		o.Decimal = ".,"[int(i)]
+		return err
+	})
+	flags.Func("marks", "`market` (the default) values a chain's contracts together; own values each quote alone", func(text string) error {
+		i, err := read.Word("market", "own")("marks", cell.Text(text))
+		o.OwnMarks = i == 1
 		return err
 	})
 	flags.BoolVar(&o.Tidy, "tidy", false, "write one contract a row, under a fixed header")

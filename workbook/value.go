@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"runtime"
 	"slices"
 
@@ -13,12 +12,13 @@ import (
 	"snell/functions/outputs"
 	"snell/functions/parallel"
 	"snell/functions/read"
-	"snell/functions/vanilla"
+	"snell/internal/exchange"
+	"snell/internal/valuation"
 	"snell/workbook/chain"
 )
 
 // usualOutputs are the figures that a fill adds unless it is told which.
-var usualOutputs = append(slices.Clone(outputs.Greeks), outputs.EarlyPremium, outputs.Boundary, outputs.Exercise)
+var usualOutputs = valuation.Usual
 
 // valued is a run of contracts with its results: for each, the implied vol, the
 // outputs and a note. What does not exist is an error cell.
@@ -27,6 +27,9 @@ type valued struct {
 	list      outputs.List
 	dividends []read.Schedule // for each contract, or nil
 	cells     []cell.Value
+	// used and calendar are what formulas need to give the same results; used is nil if none are wanted.
+	used     []valuation.Used
+	calendar *exchange.Calendar
 }
 
 func (v *valued) width() int { return len(v.list) + 2 }
@@ -41,39 +44,52 @@ func (v *valued) schedule(i int) read.Schedule {
 	return v.dividends[i]
 }
 
-// value computes the results for every contract, on all cores.
-func value(ctx context.Context, found *chain.Chain, list outputs.List, o *Options) ([]*valued, error) {
+// value fits the chain's markets and computes the results for every contract, on all cores.
+func value(ctx context.Context, found *chain.Chain, list outputs.List, o *Options) ([]*valued, *valuation.Chain, error) {
 	var all []*valued
-	total := found.Contracts()
+	var starts []int // of each run, among the contracts
+	contracts := make([]*chain.Contract, 0, found.Contracts())
 	for _, run := range found.Runs {
-		v := &valued{Run: run, list: list}
+		v := &valued{Run: run, list: list, calendar: o.calendar()}
 		if err := budget.Take(ctx, len(run.Contracts)*v.width()*cell.Size); err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		v.cells = make([]cell.Value, len(run.Contracts)*v.width())
-		all = append(all, v)
+		if o.Formulas {
+			v.used = make([]valuation.Used, len(run.Contracts))
+		}
+		all, starts = append(all, v), append(starts, len(contracts))
+		for i := range run.Contracts {
+			contracts = append(contracts, &run.Contracts[i])
+		}
+	}
+	if err := o.complete(found, contracts); err != nil {
+		return nil, nil, err
 	}
 	if err := assignDividends(all, o.Dividends); err != nil {
-		return nil, err
+		return nil, nil, err
+	}
+	fitted, err := valuation.Fit(ctx, contracts, o.settings())
+	if err != nil {
+		return nil, nil, err
 	}
 	chunk := 256
 	if o.Dividends != nil {
-		chunk = 1
+		chunk = 8
 	}
-	for _, v := range all {
-		err := parallel.For(ctx, len(v.Contracts), chunk, func(from, to int) {
-			for i := from; i < to; i++ {
-				v.value(i)
+	err = parallel.For(ctx, len(contracts), chunk, func(from, to int) {
+		for i := from; i < to; i++ {
+			run, _ := slices.BinarySearch(starts, i+1)
+			v, at := all[run-1], i-starts[run-1]
+			if used := fitted.Value(i, list, v.row(at)); v.used != nil {
+				v.used[at] = used
 			}
-			if runtime.Gosched(); o.Progress != nil {
-				o.Progress(to-from, total)
-			}
-		})
-		if err != nil {
-			return nil, err
 		}
-	}
-	return all, nil
+		if runtime.Gosched(); o.Progress != nil {
+			o.Progress(to-from, len(contracts))
+		}
+	})
+	return all, fitted, err
 }
 
 func assignDividends(all []*valued, dividends chain.Dividends) error {
@@ -100,54 +116,6 @@ func assignDividends(all []*valued, dividends chain.Dividends) error {
 		}
 	}
 	return nil
-}
-
-// value sets the results of contract i. A fault, even a panic, becomes its note.
-func (v *valued) value(i int) {
-	c, row := &v.Contracts[i], v.row(i)
-	note := c.Note
-	add := func(text string) {
-		if note != "" {
-			note += "; "
-		}
-		note += text
-	}
-	defer func() {
-		if p := recover(); p != nil {
-			clear(row)
-			add(fmt.Sprintf("Snell failed on this contract (%v); please report it", p))
-		}
-		if note != "" {
-			row[len(row)-1] = cell.Text(note)
-		}
-	}()
-	if c.Broken {
-		return
-	}
-
-	o, clock := vanilla.Option{Contract: c.Contract, Market: c.Market, Style: c.Style}, read.Clock{AsOf: c.Date}
-	var err error
-	if o.Dividends, err = v.schedule(i).Within(clock, c.Expiry); err != nil {
-		add(err.Error())
-		return
-	}
-	if !math.IsNaN(c.Vol) {
-		add(fmt.Sprintf("priced at a vol of %g", c.Vol))
-	}
-	if !math.IsNaN(c.Quote) {
-		if iv, err := o.ImpliedVol(c.Quote); err != nil {
-			if add(err.Error()); c.Expiry == 0 && c.Date != 0 {
-				add("on expiry day, give --asof a time of day")
-			}
-		} else if row[0] = cell.Number(iv); math.IsNaN(c.Vol) {
-			o.Vol = iv
-		}
-	}
-	if !math.IsNaN(o.Vol) {
-		if err := v.list.Fill(row[1:len(row)-1], &o, clock); err != nil {
-			add(err.Error())
-		}
-	}
 }
 
 // shown returns a result as it is written to a file: one that does not exist is blank.

@@ -60,7 +60,8 @@ type Group struct {
 	rows    []*Row
 	vols    *market.Vols // nil if no quote has a vol
 	holder  *Holder
-	implied bool // the rows' yields are
+	implied bool    // the rows' yields are
+	carry   []carry // if they are, and there is a holder
 }
 
 // Fit sorts rows into markets, fits each, and gives every row its market's spot and yield.
@@ -116,6 +117,9 @@ func (g *Group) fit(ctx context.Context, s *Settings) (err error) {
 	}
 	if s.Own {
 		return nil
+	}
+	if g.implied && g.holder != nil {
+		g.carry = g.carries()
 	}
 	if g.vols, err = g.Market.Vols(ctx); errors.Is(err, market.ErrNoVols) {
 		return nil

@@ -69,7 +69,7 @@ func (r *Row) Mark(dividends []option.Dividend) Marked {
 	}
 	m.AdviceVol, m.AdviceYield = m.FairVol, m.Yield
 	if m.Holder != nil && g.implied {
-		m.AdviceYield = m.Holder.settledYield(&m.Option, m.Now)
+		m.AdviceYield = g.adviceYield(&m.Option, r)
 	}
 	if m.Basis == GivenVol {
 		m.AdviceVol = m.Vol

@@ -1,0 +1,39 @@
+package workbook
+
+import (
+	"slices"
+	"strings"
+
+	"snell/functions/read"
+	"snell/internal/exchange"
+	"snell/internal/problem"
+	"snell/internal/valuation"
+	"snell/workbook/chain"
+)
+
+func (o *Options) calendar() *exchange.Calendar { return exchange.US }
+
+func (o *Options) complete(found *chain.Chain, contracts []*chain.Contract) error { return nil }
+
+func (o *Options) settings() valuation.Settings {
+	s := valuation.Settings{Own: o.OwnMarks, ImplySpot: o.SpotImplied, ImplyYield: o.ImpliedYield, Calendar: o.calendar()}
+	if o.Dividends != nil {
+		s.Dividends = func(underlying string) read.Schedule {
+			schedule, _ := o.Dividends.For(underlying) // assignDividends has reported any fault
+			return schedule
+		}
+	}
+	return s
+}
+
+// marketSummary returns the reading's summary with what the fit found in place of what was assumed.
+func marketSummary(read []string, fitted *valuation.Chain) (lines []string, problems []problem.Problem) {
+	lines, problems = slices.Clone(read), fitted.Spots()
+	if yields := fitted.Yields(); yields != "" {
+		lines = append(slices.DeleteFunc(lines, func(line string) bool { return strings.HasPrefix(line, "yield: 0, assumed") || fitted.ImplyYield && strings.HasPrefix(line, "yield: ") }), yields)
+	}
+	for _, p := range problems {
+		lines = append(lines, p.Error())
+	}
+	return lines, problems
+}
