@@ -60,16 +60,15 @@ func Describe(ctx context.Context, g cell.Grid, at Place, o Options) (*Reading, 
 	if len(o.Outputs) > 0 {
 		list = o.Outputs
 	}
-	var all []*valued
-	for _, run := range found.Runs {
-		all = append(all, &valued{Run: run, list: list})
-	}
-	distinguish(all)
-	if err := assignDividends(all, o.Dividends); err != nil {
+	o.Formulas = true
+	all, fitted, err := value(ctx, found, list, &o)
+	if err != nil {
 		return nil, err
 	}
+	distinguish(all)
 
-	r := &Reading{Contracts: found.Contracts(), Summary: found.Summary, Writes: []Write{}}
+	r := &Reading{Contracts: found.Contracts(), Writes: []Write{}}
+	r.Summary, _ = marketSummary(found.Summary, fitted)
 	first := max(at.Target, at.Col+g.Cols)
 	area := sheet.Area{Top: sheet.MaxRows, Left: first, Right: first - 1}
 	for _, label := range labelsOf(all) {
@@ -125,7 +124,7 @@ func (r *Reading) add(v *valued, book *sheet.Book, col int) (right int) {
 			}
 			continue
 		}
-		a := terms{v.Run, c, book}.arguments(v.schedule(i))
+		a := v.arguments(i, col, book)
 		if len(stretch) > 0 && (c.Row != v.Contracts[i-1].Row+1 || !a.fits(stretch[0])) {
 			finish(i)
 		}
@@ -144,7 +143,7 @@ func (r *Reading) add(v *valued, book *sheet.Book, col int) (right int) {
 // relative matches a reference to a cell of a contract's own row.
 var relative = regexp.MustCompile(`"[^"]*"|\$[A-Z]+\$\d+|[A-Z]+\d+`)
 
-// spill writes the two formulas for a stretch that begins at a row. An argument that is
+// spill writes the formulas for a stretch that begins at a row. An argument that is
 // the same in every row, apart from the row's number, becomes a range; any other gets a
 // column of its own, whose name is added to names.
 func (r *Reading) spill(v *valued, stretch []arguments, row, col int, names *[]string) {
@@ -160,6 +159,12 @@ func (r *Reading) spill(v *valued, stretch []arguments, row, col int, names *[]s
 	}
 	whole := stretch[0]
 	for j, text := range whole.each {
+		// An argument that repeats an earlier one shares its range.
+		same := slices.Index(stretch[0].each[:], text)
+		if j > asofArgument && same < j && !slices.ContainsFunc(stretch, func(a arguments) bool { return a.each[j] != a.each[same] }) {
+			whole.each[j] = whole.each[same]
+			continue
+		}
 		uniform := true
 		var own [][]string
 		for i, a := range stretch {
@@ -177,8 +182,14 @@ func (r *Reading) spill(v *valued, stretch []arguments, row, col int, names *[]s
 		whole.each[j] = column(col + slices.Index(*names, argumentNames[j]))
 		r.Writes = append(r.Writes, Write{Address: whole.each[j], Formulas: own})
 	}
-	if implied := whole.implied(""); implied != "" {
+	if implied := whole.implied("", quoteArgument); implied != "" {
 		r.Writes = append(r.Writes, Write{Address: sheet.Address(row, col), Formulas: [][]string{{"=" + implied}}})
 	}
-	r.Writes = append(r.Writes, Write{Address: sheet.Address(row, col+1), Formulas: [][]string{{"=" + whole.greeks("", column(col), v.list)}}})
+	for from := 0; from < len(v.list); {
+		formula, n := whole.formula("", v.list[from:], func(int) bool { return true })
+		if formula != "" {
+			r.Writes = append(r.Writes, Write{Address: sheet.Address(row, col+1+from), Formulas: [][]string{{"=" + formula}}})
+		}
+		from += n
+	}
 }

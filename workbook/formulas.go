@@ -1,19 +1,15 @@
 package workbook
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
-	"snell/functions/calendar"
 	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/option"
 	"snell/functions/outputs"
-	"snell/functions/read"
-	"snell/workbook/chain"
 	"snell/workbook/sheet"
 	"snell/workbook/xlsx"
 )
@@ -33,180 +29,172 @@ func (v *valued) calls(called map[string]bool) {
 	}
 }
 
-// terms writes the arguments for one contract. Each refers to the user's cell if that
-// holds just the value that was used, and is a constant otherwise.
-type terms struct {
-	*chain.Run
-	*chain.Contract
-	book *sheet.Book
-}
-
-// cell returns the address and value of a role's cell, if it has one.
-func (t terms) cell(role columns.Role) (string, cell.Value) {
-	switch s := t.Sources[role]; {
-	case s.Col < 0:
-		return "", cell.Value{}
-	case s.Row >= 0:
-		return fmt.Sprintf("$%s$%d", sheet.Column(s.Col), s.Row+1), t.Sheet.At(s.Row, s.Col)
-	default:
-		return sheet.Address(t.Row, s.Col), t.Sheet.At(t.Row, s.Col)
-	}
-}
-
-// stored returns the address of a role's cell and the number that Excel holds in it.
-func (t terms) stored(role columns.Role) (string, float64) {
-	address, v := t.cell(role)
-	if x, ok := v.Float(); ok {
-		return address, x
-	}
-	// Text such as 130.000 in a text file becomes a number in the workbook made from it.
-	if x, ok := v.Numeric(); ok && t.book.Decimal == '.' {
-		return address, x
-	}
-	return "", math.NaN()
-}
-
-func constant(x float64) string { return cell.Number(x).String() }
-
-func (t terms) number(role columns.Role, used float64) string {
-	address, x := t.stored(role)
-	switch scale := t.Sources[role].Scale; {
-	case x == used:
-		return address
-	case scale != 1 && x/math.Round(1/scale) == used:
-		return fmt.Sprintf("%s/%g", address, math.Round(1/scale))
-	}
-	return constant(used)
-}
-
-func (t terms) date(role columns.Role, used calendar.Date) string {
-	address, v := t.cell(role)
-	x, err := read.Time("", v)
-	date, _ := calendar.FromNumber(x)
-	// In the 1904 system a date cell and a text look alike here, but not to the add-in.
-	if err == nil && date == used && !t.book.Date1904 {
-		return address
-	}
-	return `"` + used.String() + `"`
-}
-
-func (t terms) kind() string {
-	address, v := t.cell(columns.Type)
-	if _, err := read.Type("", v); err == nil {
-		return address
-	}
-	return `"` + t.Type.String() + `"`
-}
-
-func (t terms) quote() string {
-	bidAddress, bid := t.stored(columns.Bid)
-	askAddress, ask := t.stored(columns.Ask)
-	if address, x := t.stored(columns.Market); x == t.Quote {
-		return address
-	} else if math.Abs((bid+ask)/2-t.Quote) <= 1e-13*t.Quote {
-		return "(" + bidAddress + "+" + askAddress + ")/2"
-	}
-	return t.number(columns.Price, t.Quote)
-}
-
-// arguments are those of one contract's formulas.
+// arguments are those of one contract's formulas. What the market's fit gave, such as an
+// implied yield or a fair vol, is a constant among them.
 type arguments struct {
-	style     option.Style
-	each      [len(argumentNames)]string // "" for one that is left out
-	dividends string
+	style               option.Style
+	future              bool
+	each                [len(argumentNames)]string // "" for one that is left out
+	dividends, calendar string
 }
 
-var argumentNames = [...]string{"type", "quote", "spot", "strike", "expiry", "rate", "yield", "vol", "asof"}
+var argumentNames = [...]string{"type", "quote", "spot", "strike", "expiry", "rate", "yield", "vol", "asof",
+	"market vol", "advice vol", "advice yield", "bid", "ask"}
 
 // Places in arguments.each.
 const (
-	typeArgument, quoteArgument, spotArgument, strikeArgument, volArgument, asofArgument = 0, 1, 2, 3, 7, 8
+	typeArgument = iota
+	quoteArgument
+	spotArgument
+	strikeArgument
+	expiryArgument
+	rateArgument
+	yieldArgument
+	volArgument
+	asofArgument
+	fairVolArgument
+	adviceVolArgument
+	adviceYieldArgument
+	bidArgument
+	askArgument
 )
 
-func (t terms) arguments(schedule read.Schedule) arguments {
-	expiry, asof := t.number(columns.Years, t.Expiry), ""
-	if address, days := t.stored(columns.Days); days/calendar.DaysPerYear == t.Expiry {
-		expiry = address + "/365"
+var advice = outputs.List{outputs.Boundary, outputs.Exercise, outputs.ExerciseGain}
+
+func (v *valued) wants(some ...outputs.Output) bool {
+	return slices.ContainsFunc(some, func(o outputs.Output) bool { return slices.Contains(v.list, o) })
+}
+
+// arguments returns those of contract i, whose implied vol stands in a column.
+func (v *valued) arguments(i, ivCol int, book *sheet.Book) arguments {
+	t, used := terms{v.Run, &v.Contracts[i], book}, v.used[i]
+	a := arguments{style: t.Style, future: t.Future, dividends: t.dividends(v.schedule(i))}
+	if used.Nightly && t.Style == option.American && v.wants(advice...) {
+		a.calendar = t.calendar(v.calendar)
 	}
-	if spanned := t.Sources[columns.Years].Col >= 0 || t.Sources[columns.Days].Col >= 0; t.Date != 0 && t.Expires != 0 && !spanned {
-		expiry, asof = t.date(columns.Expiry, t.Expires), t.date(columns.Date, t.Date)
-	} else if t.Date != 0 && schedule != nil {
-		asof = constant(float64(t.Date))
-		expiry = asof + "+365*" + expiry
+	each, iv := &a.each, sheet.Address(t.Row, ivCol)
+	each[typeArgument], each[spotArgument], each[strikeArgument] = t.kind(), t.number(columns.Spot, t.Spot), t.number(columns.Strike, t.Strike)
+	each[rateArgument], each[yieldArgument] = t.number(columns.Rate, t.Rate), t.yield(t.Yield)
+	if t.Future && t.Yield == t.Rate {
+		each[yieldArgument] = each[rateArgument]
 	}
-	a := arguments{style: t.Style, each: [...]string{t.kind(), "", t.number(columns.Spot, t.Spot), t.number(columns.Strike, t.Strike),
-		expiry, t.number(columns.Rate, t.Rate), t.number(columns.Yield, t.Yield), "", asof}}
+	each[expiryArgument], each[asofArgument] = t.times(v.schedule(i) != nil || a.calendar != "")
 	if !math.IsNaN(t.Quote) {
-		a.each[quoteArgument] = t.quote()
-	}
-	if !math.IsNaN(t.Vol) {
-		a.each[volArgument] = t.number(columns.Vol, t.Vol)
+		each[quoteArgument] = t.quote()
 	}
 
-	var dividends cell.Grid
-	for _, p := range schedule {
-		if time, err := (read.Clock{AsOf: t.Date}).Moment("", p.ExDate); err == nil && time > 0 {
-			if dividends.Append(cell.Number(p.ExDate), p.Amount); p.ExDate > read.MaxYears {
-				dividends.Cells[len(dividends.Cells)-2] = cell.Text(calendar.Date(p.ExDate).String())
-			}
+	ownVol, _ := v.row(i)[0].Float()
+	vol := func(x float64) string {
+		if x == t.Vol {
+			return t.number(columns.Vol, x)
+		} else if x == ownVol || math.IsNaN(x) {
+			return iv
 		}
+		return constant(x)
 	}
-	a.dividends = cell.Literal(dividends)
+	each[volArgument] = vol(used.Vol)
+	if v.wants(outputs.FairVol, outputs.Fair) {
+		each[fairVolArgument] = vol(used.FairVol)
+	}
+	if v.wants(advice...) || v.wants(outputs.ExDateBoundary) {
+		each[adviceVolArgument] = vol(used.AdviceVol)
+	}
+	if v.wants(advice...) {
+		each[adviceYieldArgument] = each[yieldArgument]
+	}
+	if v.wants(advice...) && used.AdviceYield != t.Yield {
+		each[adviceYieldArgument] = t.yield(used.AdviceYield)
+	}
+	if v.wants(outputs.BidIV, outputs.AskIV) && !math.IsNaN(t.Bid+t.Ask) {
+		each[bidArgument], each[askArgument] = t.number(columns.Bid, t.Bid), t.number(columns.Ask, t.Ask)
+	}
 	return a
 }
 
 // fits reports whether one formula over ranges can serve both contracts.
 func (a arguments) fits(b arguments) bool {
-	return a.style == b.style && a.dividends == b.dividends &&
+	return a.style == b.style && a.future == b.future && a.dividends == b.dividends && a.calendar == b.calendar &&
 		slices.EqualFunc(a.each[:], b.each[:], func(x, y string) bool { return (x == "") == (y == "") })
 }
 
-// implied returns the formula for the implied vol, or "" if there is no quote. Function
-// names start with prefix.
-func (a arguments) implied(prefix string) string {
-	if a.each[quoteArgument] == "" {
+// implied returns the formula for the vol of one of the prices, or "" if there is no such price.
+// Function names start with prefix.
+func (a arguments) implied(prefix string, price int) string {
+	if a.each[price] == "" {
 		return ""
 	}
-	args := strings.Join(a.each[:volArgument], ",") + "," + a.dividends + "," + a.each[asofArgument]
-	return prefix + family(a.style) + "IV(" + strings.TrimRight(args, ",") + ")"
+	args := slices.Concat([]string{a.each[typeArgument], a.each[price]}, a.each[spotArgument:volArgument], []string{a.dividends, a.each[asofArgument]})
+	return prefix + family(a.style) + "IV(" + strings.TrimRight(strings.Join(args, ","), ",") + ")"
 }
 
-// greeks returns the formula for some outputs, given where the implied vol stands.
-func (a arguments) greeks(prefix, iv string, list outputs.List) string {
-	return fmt.Sprintf(`%s%sGREEKS(%s,%s,%s,%s,%s,"%v")`, prefix, family(a.style), a.each[typeArgument],
-		strings.Join(a.each[spotArgument:volArgument], ","), cmp.Or(a.each[volArgument], iv), a.dividends, a.each[asofArgument], list)
+// basis is the arguments in which the formulas for a contract's outputs differ.
+type basis struct{ vol, yield, calendar string }
+
+func (a arguments) basis(o outputs.Output) basis {
+	b := basis{vol: a.each[volArgument], yield: a.each[yieldArgument]}
+	switch {
+	case slices.Contains(advice, o):
+		return basis{a.each[adviceVolArgument], a.each[adviceYieldArgument], a.calendar}
+	case o == outputs.ExDateBoundary:
+		b.vol = a.each[adviceVolArgument]
+	case o == outputs.FairVol || o == outputs.Fair:
+		b.vol = a.each[fairVolArgument]
+	}
+	return b
+}
+
+// formula returns the formula for the first of some outputs, and how many of them it spills over.
+// It runs on to output n only if joins(n).
+func (a arguments) formula(prefix string, list outputs.List, joins func(n int) bool) (text string, n int) {
+	sides := map[outputs.Output]int{outputs.BidIV: bidArgument, outputs.AskIV: askArgument}
+	if side, ok := sides[list[0]]; ok {
+		return a.implied(prefix, side), 1
+	}
+	b := a.basis(list[0])
+	n = 1
+	for n < len(list) && sides[list[n]] == 0 && a.basis(list[n]) == b && joins(n) {
+		n++
+	}
+	list = slices.Clone(list[:n])
+	if at := slices.Index(list, outputs.Rho); at >= 0 && a.future {
+		list[at] = outputs.FuturesRho
+	}
+	text = fmt.Sprintf(`%s%sGREEKS(%s,%s,%s,%s,%s,%s,"%v"`, prefix, family(a.style), a.each[typeArgument],
+		strings.Join(a.each[spotArgument:yieldArgument], ","), b.yield, b.vol, a.dividends, a.each[asofArgument], list)
+	if b.calendar != "" {
+		text += "," + b.calendar
+	}
+	return text + ")", n
 }
 
 // addFormulas puts live formulas over the results of contract i: one for the implied
-// vol, and one that spills over each stretch of adjacent outputs.
+// vol, and one that spills over each stretch of adjacent outputs with the same arguments.
 func (p placed) addFormulas(edits []sheet.Edit, i int, book *sheet.Book) {
-	c, results := &p.Contracts[i], p.row(i)
-	a := terms{p.Run, c, book}.arguments(p.schedule(i))
-	live := func(e *sheet.Edit, result cell.Value) {
-		if e.Value.Kind() == cell.KindBlank || book.Date1904 {
-			e.Value = result
+	results := p.row(i)
+	a := p.arguments(i, edits[0].Col, book)
+	put := func(formula string, from, n int) {
+		if formula == "" {
+			return
 		}
-		if e.Value.Kind() == cell.KindBlank {
-			e.Value = cell.Error(cell.NoValue, "")
-		}
-	}
-	if implied := a.implied(xlsx.StoredPrefix); implied != "" {
-		edits[0].Formula, edits[0].Rows, edits[0].Cols = implied, 1, 1
-		live(&edits[0], results[0])
-	}
-	for from := 1; from <= len(p.list); {
-		to := from + 1
-		for to <= len(p.list) && p.joins(c.Row, edits[to-1].Col, edits[to].Col) {
-			to++
-		}
-		edits[from].Formula, edits[from].Rows, edits[from].Cols = a.greeks(xlsx.StoredPrefix, sheet.Address(c.Row, edits[0].Col), p.list[from-1:to-1]), 1, to-from
 		// A call that fails whole gives one error, and does not spill.
-		if !slices.ContainsFunc(results[from:to], func(v cell.Value) bool { return v.Kind() != cell.KindBlank }) {
-			edits[from].Cols = 1
+		if !slices.ContainsFunc(results[from:from+n], func(v cell.Value) bool { return v.Kind() != cell.KindBlank }) {
+			n = 1
 		}
-		for j := from; j < from+edits[from].Cols; j++ {
-			live(&edits[j], results[j])
+		edits[from].Formula, edits[from].Rows, edits[from].Cols = formula, 1, n
+		for j := from; j < from+n; j++ {
+			e := &edits[j]
+			if e.Value.Kind() == cell.KindBlank {
+				e.Value = results[j]
+			}
+			if e.Value.Kind() == cell.KindBlank {
+				e.Value = cell.Error(cell.NoValue, "")
+			}
 		}
-		from = to
+	}
+	put(a.implied(xlsx.StoredPrefix, quoteArgument), 0, 1)
+	for from := 1; from <= len(p.list); {
+		formula, n := a.formula(xlsx.StoredPrefix, p.list[from-1:], func(n int) bool { return p.joins(p.Contracts[i].Row, edits[from+n-1].Col, edits[from+n].Col) })
+		put(formula, from, n)
+		from += n
 	}
 }

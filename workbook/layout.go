@@ -23,6 +23,8 @@ var numberFormats = map[string]string{
 	"iv": "0.00%", "price": "0.0000", "delta": "0.0000", "gamma": "0.000000", "theta": "0.0000", "vega": "0.0000",
 	"rho": "0.0000", "yieldrho": "0.0000", "european": "0.0000", "earlypremium": "0.0000", "timevalue": "0.0000",
 	"boundary": "0.00", "exdateboundary": "0.00", "nextexdate": dateFormat, "date": dateFormat, "expiry": dateFormat, "years": "0.0000",
+	"exercisegain": "0.0000", "fairvol": "0.00%", "fair": "0.0000", "bidiv": "0.00%", "askiv": "0.00%", "forward": "0.00",
+	"vanna": "0.000000", "volga": "0.000000", "charm": "0.000000", "futuresrho": "0.0000",
 	"exercise": `"TRUE";"TRUE";"FALSE"`, // LibreOffice holds a logical as a number, and may show it as one
 }
 

@@ -30,7 +30,9 @@ func (o *Options) settings() valuation.Settings {
 func marketSummary(read []string, fitted *valuation.Chain) (lines []string, problems []problem.Problem) {
 	lines, problems = slices.Clone(read), fitted.Spots()
 	if yields := fitted.Yields(); yields != "" {
-		lines = append(slices.DeleteFunc(lines, func(line string) bool { return strings.HasPrefix(line, "yield: 0, assumed") || fitted.ImplyYield && strings.HasPrefix(line, "yield: ") }), yields)
+		lines = append(slices.DeleteFunc(lines, func(line string) bool {
+			return strings.HasPrefix(line, "yield: 0, assumed") || fitted.ImplyYield && strings.HasPrefix(line, "yield: ")
+		}), yields)
 	}
 	for _, p := range problems {
 		lines = append(lines, p.Error())

@@ -169,7 +169,10 @@ func (c *Chain) Exercises() (lines []string) {
 		}
 		lines = append(lines, line)
 	}
-	if c.Dividends == nil && slices.ContainsFunc(c.exercises, func(e exercise) bool { r := &c.rows[c.rowOf[e.index]]; return r.Type == option.Call && r.ImplyYield && r.Yield > 0 }) {
+	if c.Dividends == nil && slices.ContainsFunc(c.exercises, func(e exercise) bool {
+		r := &c.rows[c.rowOf[e.index]]
+		return r.Type == option.Call && r.ImplyYield && r.Yield > 0
+	}) {
 		lines = append(lines, "warning: the advice on calls takes the implied yield to accrue every day, as a cost of borrowing does; "+
 			"if it stands for a cash dividend, exercise only on the eve of its ex-date, and give the dividends")
 	}

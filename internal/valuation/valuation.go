@@ -131,8 +131,7 @@ func (s *Settings) events(r *marks.Row) (years []float64) {
 
 // Used is what a contract was valued at, beyond its own figures. A vol is NaN if it has none.
 type Used struct {
-	// Vol is that of the price and Greeks, unless they are at the contract's own or its quote's.
-	Vol, FairVol           float64
+	Vol, FairVol           float64 // the first is that of the price and Greeks
 	AdviceVol, AdviceYield float64
 	// Nightly says that exercise was decided by the calendar.
 	Nightly bool
@@ -174,10 +173,7 @@ func (c *Chain) Value(i int, list outputs.List, out []cell.Value) (used Used) {
 	if m.Basis == marks.NoVol {
 		return used
 	}
-	used = Used{Vol: nan, FairVol: m.FairVol, AdviceVol: m.AdviceVol, AdviceYield: m.AdviceYield, Nightly: m.Holder != nil}
-	if m.Basis != marks.OwnVol && m.Basis != marks.GivenVol {
-		used.Vol = m.Vol
-	}
+	used = Used{Vol: m.Vol, FairVol: m.FairVol, AdviceVol: m.AdviceVol, AdviceYield: m.AdviceYield, Nightly: m.Holder != nil}
 	if err = list.FillMark(out[1:len(out)-1], &m.Mark); err == nil {
 		err = c.count(i, &m)
 	}
