@@ -8,12 +8,12 @@ import (
 	"strings"
 	"testing"
 
-	"snell/functions"
 	"snell/functions/calendar"
 	"snell/functions/cell"
 	"snell/functions/option"
 	"snell/functions/vanilla"
 	. "snell/internal/reference"
+	"snell/workbook/xlsx"
 )
 
 // simulated is a chain of Wednesday 2026-03-18, quoted a cent either side of a flat 20% vol.
@@ -158,7 +158,7 @@ func TestFormulasGiveTheMarks(t *testing.T) {
 		if name == "borrow" {
 			data = borrow
 		}
-		values := Must(open(t.Context(), fillBytes(t, data, append(flags, list, "--format=xlsx")...), 0)).Sheets[0]
+		values := Must(open(t.Context(), fillBytes(t, data, append(flags, list, "--format=xlsx")...), xlsx.AsShown)).Sheets[0]
 		_, book, _ := recalculated(t, fillBytes(t, data, append(flags, list, "--formulas")...))
 		for r := range values.Rows {
 			for c := range values.Width {
@@ -172,5 +172,3 @@ func TestFormulasGiveTheMarks(t *testing.T) {
 		}
 	}
 }
-
-var _ = functions.All
