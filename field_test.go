@@ -24,6 +24,7 @@ var fieldCases = []string{
 	"advice/two-regions",
 	"engines/rate-as-a-range",
 	"clock/holiday-before-ex-date",
+	"advice",
 	"engines/tiny-yield-vol",
 	"reading/two-call-blocks",
 	"workbooks",

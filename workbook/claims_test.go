@@ -100,10 +100,10 @@ func TestEmptiedRowsAreCleared(t *testing.T) {
 }
 
 func TestEmptiedRowsOfATextFileAreCleared(t *testing.T) {
-	lines := strings.Split(string(fillBytes(t, []byte(plain))), "\n")
+	lines := strings.Split(string(fillBytes(t, []byte(plain), "--yield=0")), "\n")
 	results := strings.SplitN(lines[2], ",", 9)[8]
 	lines[2] = ",,,,,,,," + results
-	again := strings.Split(string(fillBytes(t, []byte(strings.Join(lines, "\n")))), "\n")
+	again := strings.Split(string(fillBytes(t, []byte(strings.Join(lines, "\n")), "--yield=0")), "\n")
 	equal(t, "the kept row", again[1], lines[1])
 	equal(t, "the emptied row", strings.Trim(again[2], ","), "")
 }

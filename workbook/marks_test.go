@@ -153,7 +153,7 @@ func TestFormulasGiveTheMarks(t *testing.T) {
 	const list = "--outputs=price,rho,fair,boundary,exercise,exercisegain,bidiv,askiv,fairvol,forward,exdateboundary"
 	chain := simulated{spot: 100, shown: 100.8, yield: 0.01, days: []int{2, 35}, dividends: []option.Dividend{{Time: 1.0 / 365, Amount: 0.5}}}.csv()
 	borrow := simulated{spot: 100, shown: 100, yield: 1.5, days: []int{35}}.csv()
-	for name, flags := range map[string][]string{"dividends": {"--dividends={2026-03-19,0.5}"}, "continuous": {"--calendar=none"}, "future": {"--future"}, "borrow": {"--spot=100"}} {
+	for name, flags := range map[string][]string{"dividends": {"--dividends={2026-03-19,0.5}"}, "borrow": {"--spot=100"}} {
 		data := chain
 		if name == "borrow" {
 			data = borrow

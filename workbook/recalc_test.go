@@ -104,7 +104,7 @@ func TestExcelFunctions(t *testing.T) {
 
 // Live formulas must give what was stored under them, so a recalculation changes no sheet.
 func TestFormulasSurviveRecalculation(t *testing.T) {
-	filled := fillBytes(t, []byte(plain+"put,2000,2026-03-20,2026-01-16,1000.5,0.04,900,901\n"), "--formulas", "--dividends={2026-02-10,5}")
+	filled := fillBytes(t, []byte(plain+"put,2000,2026-03-20,2026-01-16,1000.5,0.04,900,901\n"), "--formulas", "--yield=0", "--dividends={2026-02-10,5}")
 	again, _, summary := recalculated(t, filled)
 	before, after := partsOf(filled)["xl/worksheets/sheet1.xml"], partsOf(again)["xl/worksheets/sheet1.xml"]
 	if !strings.Contains(before, `_xldudf_AMERIV(A2,(G2+H2)/2,E2,B2,C2,F2,0,{"2026-02-10",5},D2)`) || before != after || !strings.Contains(summary, "computed 9 Snell formulas") {
