@@ -12,6 +12,7 @@ import (
 	"snell/functions"
 	"snell/functions/cell"
 	"snell/internal/safecsv"
+	"snell/internal/table"
 	"snell/workbook/sheet"
 )
 
@@ -68,8 +69,10 @@ func call(cmd *cobra.Command, args []string) error {
 		}
 	}
 	ctx, m := startMeter(cmd, f.Name)
-	result := f.Call(ctx, grids...)
+	var notices []string
+	result := f.Call(table.Listen(ctx, func(line string) { notices = append(notices, line) }), grids...)
 	m.stop()
+	say(cmd.ErrOrStderr(), notices...)
 	if code, message := result.Cells[0].Failure(); code != "" && len(result.Cells) == 1 {
 		return fmt.Errorf("%s %s", code, message)
 	}

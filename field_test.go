@@ -23,11 +23,11 @@ var fieldCases = []string{
 	"advice/eve-of-ex-date",
 	"advice/two-regions",
 	"engines/rate-as-a-range",
-	"clock/holiday-before-ex-date",
 	"advice",
 	"engines/tiny-yield-vol",
-	"reading/two-call-blocks",
 	"workbooks",
+	"reading",
+	"clock/time-zones", "clock/time-in-title", "clock/morning-settlement", "clock/sunday-download", "clock/adjusted-series", "clock/futures", "clock/holiday-before-ex-date",
 }
 
 // TestFieldCases runs inputs that once gave a wrong result, each in a copy of their folder.

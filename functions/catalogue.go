@@ -151,6 +151,9 @@ type call struct {
 	function *Function
 	args     []cell.Grid
 	reserved bool // the result's memory has been asked for
+	// reading is how the call's table was read, which is part of the key of any fit to it.
+	reading      string
+	reportsDrops bool // the result counts the rows that were dropped
 }
 
 // reserve asks for the memory of a result.

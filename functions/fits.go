@@ -17,7 +17,7 @@ var fits = lru.New[[sha256.Size]byte, any](256 << 20)
 // fitted returns what fit makes of a range and some settings, which must print in full with %v.
 func fitted[T any](c *call, g cell.Grid, settings any, fit func() (T, error)) (T, error) {
 	hash := sha256.New()
-	fmt.Fprintf(hash, "%T %T%[2]v %d ", *new(T), settings, g.Cols)
+	fmt.Fprintf(hash, "%T %T%[2]v %d %q ", *new(T), settings, g.Cols, c.reading)
 	buffer := make([]byte, 0, 4096)
 	for _, v := range g.Cells {
 		x, isNumber := v.Float()

@@ -16,8 +16,8 @@ import (
 
 var (
 	quotedRate   = state(rateParam, "Interest rate, continuously compounded; the quotes' own if left out")
-	atmOptions   = optionsParam("The names are days, the time to expiry (30 if left out), and rate, if the quotes have none")
-	yieldOptions = optionsParam("The names are underlying, style and calendar, which say how to read the quotes")
+	atmOptions   = optionsParam("The names are days, the time to expiry (30 if left out), and rate, if the quotes have none; " + readingHelp)
+	yieldOptions = optionsParam("The names " + readingHelp)
 )
 
 var impliedYieldFunction = &Function{
@@ -25,7 +25,7 @@ var impliedYieldFunction = &Function{
 	Summary: "For each expiry, the forward and the yield at which calls and puts have the same implied vol.",
 	Details: "The columns are expiry, years, forward, yield, vol (at the money) and pairs (the strikes used), for the quotes' latest date. " +
 		"The yield holds dividends and the cost of borrowing the stock; with dividends given, it is what remains.",
-	Params: []*Param{quotesParam, quotedRate, dividendsParam, asofParam, yieldOptions}, Slow: true,
+	Params: []*Param{quotesParam, quotedRate, knownDividends, asofParam, yieldOptions}, Slow: true,
 	Example: Example{[]any{exampleQuotes}, "expiry, years, forward, yield, vol, pairs; 0.25, 0.25, 101.0, -0.001, 0.20, 1"},
 	eval:    impliedYields,
 }
@@ -52,12 +52,16 @@ func atRate(t *quotes.Table, rate float64) ([]quotes.Quote, error) {
 		if !math.IsNaN(rate) {
 			all[i].Rate = rate
 		}
+		if all[i].Future && !t.Has(columns.Yield) {
+			all[i].Yield = all[i].Rate
+		}
 	}
 	return all, t.Need(1, len(all), "quotes")
 }
 
 func atTheMoney(c *call) (table cell.Grid, err error) {
-	t, _, err := c.table(quotesParam)
+	o := read.NewOptions("options", c.arg(atmOptions))
+	t, _, err := c.table(quotesParam, o)
 	if err != nil {
 		return table, err
 	}
@@ -66,7 +70,6 @@ func atTheMoney(c *call) (table cell.Grid, err error) {
 	if t.Has(columns.Rate) {
 		rate = math.NaN()
 	}
-	o := read.NewOptions("options", c.arg(atmOptions))
 	days := o.Get("days", read.Within(1, 3650), 30)
 	all, err := atRate(t, o.Get("rate", read.Rate, rate))
 	if err = cmp.Or(o.Err(), err); err != nil {
@@ -87,11 +90,15 @@ func atTheMoney(c *call) (table cell.Grid, err error) {
 }
 
 func impliedYields(c *call) (cell.Grid, error) {
+	o := read.NewOptions("options", c.arg(yieldOptions))
 	in, err1 := c.one()
-	t, _, err2 := c.table(quotesParam)
-	schedule, err3 := read.Dividends(c.arg(dividendsParam))
-	if err := cmp.Or(err1, err2, err3, read.NewOptions("options", c.arg(yieldOptions)).Err()); err != nil {
+	t, _, err2 := c.table(quotesParam, o)
+	if err := cmp.Or(err1, err2, o.Err()); err != nil {
 		return cell.Grid{}, err
+	}
+	schedule, err := read.DividendsOf(c.arg(knownDividends), t.Underlying)
+	if err != nil {
+		return cell.Grid{}, knownDividends.rangeRefusal(err)
 	}
 	expiries, err := latestExpiries(t, stated(in.Rate))
 	if err != nil {

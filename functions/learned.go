@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"snell/functions/calendar"
 	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/learn"
@@ -41,14 +40,14 @@ var (
 	rateState   = state(rateParam, "Rate at which to price; the quotes' own if left out")
 	yieldState  = state(yieldParam, "Yield at which to price; the quotes' own, or what they imply, if left out")
 	volState    = state(volParam, "State of the market's vol at which to price; the quotes' own if left out")
-	fitOptions  = optionsParam("The names are method (surface, kernel, local, spline or basis), condition (all, vol, yield or none), rate, spot (checked, or given to keep one that the quotes contradict), " + smoothingHelp)
+	fitOptions  = optionsParam("The names are method (surface, kernel, local, spline or basis), condition (all, vol, yield or none), rate, spot (checked, or given to keep one that the quotes contradict), " + smoothingHelp + "; " + readingHelp)
 	npParams    = []*Param{quotesParam, typeParam, spotParam, strikeParam, expiryParam, rateState, yieldState, volState, fitOptions, asofParam, knownDividends, knownEvents}
 
 	exercisesParam  = &Param{Name: "exercises", Help: "A table under a header: type, spot, strike, years (or expiry and date), count, and optionally yield, vol"}
-	boundaryOptions = optionsParam("The names are method (kernel or local, when yield or vol is given), " + smoothingHelp)
+	boundaryOptions = optionsParam("The names are method (kernel or local, when yield or vol is given), " + smoothingHelp + "; " + readingHelp)
 	dataParam       = &Param{Name: "data", Help: "Quotes or exercises, with a column for the variable"}
 	variableParam   = &Param{Name: "variable", Help: `"vol" or "yield"`, rule: read.Word("vol", "yield"), set: setVariety}
-	testOptions     = optionsParam("The names are draws and seed")
+	testOptions     = optionsParam("The names are draws and seed; " + readingHelp)
 	hedgeOptions    = optionsParam("The names are paths, seed, and those of NPPRICE")
 )
 
@@ -138,16 +137,6 @@ func readSmoothing(o *read.Options, s *learn.Settings) {
 	s.Lambda = o.Get("lambda", read.Within(1e-30, 1e30), 0)
 }
 
-// table reads a range of quotes or exercises. A single asof dates one that has no date column.
-func (c *call) table(p *Param) (*quotes.Table, calendar.Date, error) {
-	var asof float64
-	if g := c.arg(asofParam); len(g.Cells) == 1 {
-		asof, _ = read.AsOf("asof", g.Cells[0]) // a fault is reported with the other scalars
-	}
-	t, err := fitted(c, c.arg(p), []any{p.Name, asof}, func() (*quotes.Table, error) { return quotes.Read(p.Name, c.arg(p), calendar.Date(asof)) })
-	return t, calendar.Date(asof), err
-}
-
 func (r *report) addErrors(sample string, e learn.Errors, err error) {
 	for i, name := range []string{"mean error", "rms error", "inside"} {
 		if name += " " + sample; err != nil {
@@ -159,6 +148,7 @@ func (r *report) addErrors(sample string, e learn.Errors, err error) {
 }
 
 func fitReport(c *call) (cell.Grid, error) {
+	c.reportsDrops = true
 	m, t, err := c.model(read.NewOptions("options", c.arg(fitOptions)), 0)
 	if err != nil {
 		return cell.Grid{}, err
@@ -177,6 +167,7 @@ func fitReport(c *call) (cell.Grid, error) {
 		r.add("dropped: "+quotes.Reason(reason).String(), count)
 	}
 	r.add("dropped: on a date not used", len(t.Quotes)-len(m.Used))
+	r.add("dropped: adjusted series", t.Adjusted)
 	for _, f := range m.MarketFindings() {
 		r.add(f.Name, f.Value)
 	}
@@ -187,7 +178,7 @@ func learnedBoundary(c *call) (cell.Grid, error) {
 	o := read.NewOptions("options", c.arg(boundaryOptions))
 	s := learn.Settings{Method: learn.Kernel + learn.Method(o.Word("method", "kernel", "local"))}
 	readSmoothing(o, &s)
-	t, _, err := c.table(exercisesParam)
+	t, _, err := c.table(exercisesParam, o)
 	if err = cmp.Or(o.Err(), err); err != nil {
 		return cell.Grid{}, err
 	}
@@ -214,7 +205,7 @@ func exclusionTest(c *call) (cell.Grid, error) {
 	o := read.NewOptions("options", c.arg(testOptions))
 	draws, seed := o.Int("draws", 19, 9999, 399), readSeed(o)
 	in, err1 := c.one()
-	t, _, err2 := c.table(dataParam)
+	t, _, err2 := c.table(dataParam, o)
 	if err := cmp.Or(err1, err2, o.Err()); err != nil {
 		return cell.Grid{}, err
 	}

@@ -19,7 +19,7 @@ import (
 
 var (
 	modelParam    = &Param{Name: "model", Help: `Text such as "v0=0.04; kappa=2", two columns, or SVFIT's report. The names are ` + read.ModelNames}
-	svFitOptions  = optionsParam("The names are rate, if the quotes have none, and mindays (7 if left out) and maxdays, the expiries to use")
+	svFitOptions  = optionsParam("The names are rate, if the quotes have none, and mindays (7 if left out) and maxdays, the expiries to use; " + readingHelp)
 	exampleHeston = "v0=0.0625; kappa=5; theta=0.16; volofvol=0.9; rho=0.1"
 )
 
@@ -93,7 +93,7 @@ func hestonReport(c *call) (cell.Grid, error) {
 	o := read.NewOptions("options", c.arg(svFitOptions))
 	days := read.Within(0, read.MaxYears*calendar.DaysPerYear)
 	rate, fewest, most := o.Get("rate", read.Rate, math.NaN()), o.Get("mindays", days, 7), o.Get("maxdays", days, math.Inf(1))
-	t, _, err := c.table(quotesParam)
+	t, _, err := c.table(quotesParam, o)
 	if err = cmp.Or(o.Err(), err); err != nil {
 		return cell.Grid{}, err
 	}

@@ -43,7 +43,7 @@ func (c *call) fitter(o *read.Options) (*fitter, error) {
 	f.facts.KeepSpot = o.Word("spot", "checked", "given") == 1
 	readSmoothing(o, s)
 	var err error
-	f.table, f.asof, err = c.table(quotesParam)
+	f.table, f.asof, err = c.table(quotesParam, o)
 	if err = cmp.Or(o.Err(), err); err != nil {
 		return nil, err
 	}
@@ -51,7 +51,7 @@ func (c *call) fitter(o *read.Options) (*fitter, error) {
 	if f.table.Has(columns.Rate) {
 		s.Rate = 0
 	}
-	f.facts.Open = exchange.US.Open
+	f.facts.Open = cmp.Or(f.table.Calendar, exchange.Weekdays).Open
 	return f, f.readSchedules()
 }
 
@@ -67,30 +67,19 @@ func (f *fitter) readSchedules() error {
 		}
 		return read.Clock{AsOf: f.moment}
 	}
-	schedule, err := read.Dividends(f.call.arg(knownDividends))
+	schedule, err := read.DividendsOf(f.call.arg(knownDividends), f.table.Underlying)
 	if len(schedule) > 0 {
 		f.facts.Dividends, err = schedule.Within(clock(schedule[0].ExDate), 1.25*longest) // as far as a fit reaches
 	}
 	if err != nil {
 		return knownDividends.rangeRefusal(err)
 	}
-	events, err := readEvents(f.call.arg(knownEvents))
+	events, err := read.Events(f.call.arg(knownEvents), f.table.Underlying)
 	for _, event := range events {
 		years, bad := clock(event).Close("a date in events", event)
 		f.facts.Events, err = append(f.facts.Events, years), cmp.Or(err, bad)
 	}
 	return knownEvents.rangeRefusal(err)
-}
-
-func readEvents(g cell.Grid) (events []float64, err error) {
-	_, rows := read.Body(g)
-	for _, v := range slices.Concat(rows...) {
-		if !v.IsVoid() {
-			time, bad := read.Time("a date in events", v)
-			events, err = append(events, time), cmp.Or(err, bad)
-		}
-	}
-	return events, err
 }
 
 // fit returns the fit for queries at a rate, which is also the quotes' if nothing else gives theirs.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
 	"snell/functions/cell"
 	"snell/functions/history"
@@ -15,26 +16,27 @@ import (
 func setCount(in *inputs, x float64) { in.count = x }
 
 var (
-	closesParam = &Param{Name: "closes", Help: "A column of daily prices, oldest first; or two columns, date and price, in any order"}
+	closesParam = &Param{Name: "closes", Help: "A column of daily prices, oldest first; or dates and prices, in any order and at any spacing"}
 	windowParam = &Param{Name: "window", Help: "Number of returns; the default is 60", Optional: true,
 		rule: read.Count(2, read.MaxCloses).Or(60), set: setCount}
 	lambdaParam = &Param{Name: "lambda", Help: "Weight of the past; the default is 0.94", Optional: true,
 		rule: read.Within(0.01, 0.9999).Or(0.94), set: setCount}
-	egarchOptions = optionsParam("The one name is start: weighted (the first 75 returns) or sample, for the variance before the first return")
+	closesOptions = optionsParam("The names are " + closesHelp)
+	egarchOptions = optionsParam("The names are start: weighted (the first 75 returns) or sample, for the variance before the first return; " + closesHelp)
 	outputParam   = &Param{Name: "output", Help: `"price" or "boundary"`, neverZero: true, rule: read.Word("price", "boundary"), set: setVariety}
-	bandOptions   = optionsParam("The names are level (0.95 if left out), draws and seed")
+	bandOptions   = optionsParam("The names are level (0.95 if left out), draws, seed, " + closesHelp)
 
 	exampleCloses = []any{100, 101, 99.5, 100.5, 102}
 )
 
-const besideCloses = "The result has a row for each row of closes, which uses the returns up to and including it; rows with too few are empty. A year has 252 days."
+const besideCloses = "The result has a row for each row of closes, which uses the returns up to and including it; rows with too few are empty. Without dates, a year has 252 of them."
 
 var volatility = []*Function{
 	{
 		Name:    "HISTVOL",
 		Summary: "Annual volatility beside each close: the standard deviation of the last returns.",
 		Details: besideCloses,
-		Params:  []*Param{closesParam, windowParam},
+		Params:  []*Param{closesParam, windowParam, closesOptions},
 		Example: Example{[]any{exampleCloses, 3}, "; ; ; 0.2286; 0.2537"},
 		eval: filter(func(in *inputs) int { return int(in.count) }, func(_ *call, in *inputs, returns []float64) ([]float64, error) {
 			return history.Moving(returns, int(in.count)), nil
@@ -44,7 +46,7 @@ var volatility = []*Function{
 		Name:    "EWMAVOL",
 		Summary: "Annual volatility beside each close: an exponentially weighted mean of squared returns.",
 		Details: besideCloses,
-		Params:  []*Param{closesParam, lambdaParam},
+		Params:  []*Param{closesParam, lambdaParam, closesOptions},
 		Example: Example{[]any{exampleCloses}, "; 0.1580; 0.1638"},
 		eval: filter(func(*inputs) int { return 1 }, func(_ *call, in *inputs, returns []float64) ([]float64, error) {
 			return history.Weighted(returns, in.count), nil
@@ -75,10 +77,10 @@ var volatility = []*Function{
 	{
 		Name:    "GBMFIT",
 		Summary: "Maximum-likelihood annual vol and drift of a geometric Brownian motion, with standard errors.",
-		Params:  []*Param{closesParam},
+		Params:  []*Param{closesParam, closesOptions},
 		Example: Example{[]any{exampleCloses}, "vol, 0.1852"},
 		eval: func(c *call) (cell.Grid, error) {
-			fit, n, err := c.gbm()
+			fit, n, err := c.gbm(read.NewOptions("options", c.arg(closesOptions)))
 			var r report
 			r.add("vol", fit.Vol)
 			r.add("vol stderr", fit.VolError)
@@ -119,7 +121,7 @@ func filter(fewestReturns func(*inputs) int, vols func(c *call, in *inputs, retu
 			return cell.Grid{}, err
 		}
 		g := c.arg(closesParam)
-		closes, err := read.Series(g, fewestReturns(in)+1)
+		closes, err := c.seriesFor(fewestReturns(in) + 1)
 		if err != nil {
 			return cell.Grid{}, err
 		}
@@ -133,24 +135,34 @@ func filter(fewestReturns func(*inputs) int, vols func(c *call, in *inputs, retu
 		}
 		for i, vol := range values {
 			if !math.IsNaN(vol) {
-				out.Cells[closes.Rows[i+1]] = cell.Number(vol)
+				out.Cells[closes.Rows[i+1]] = cell.Number(vol * math.Sqrt(closes.PerYear/history.DaysPerYear))
 			}
 		}
 		return out, err
 	}
 }
 
-func (c *call) egarch(returns []float64) (*history.EGARCH, error) {
-	o := read.NewOptions("options", c.arg(egarchOptions))
-	fromSample := o.Word("start", "weighted", "sample") == 1
-	if err := o.Err(); err != nil {
-		return nil, err
+// seriesFor reads the closes of a function whose options are closesOptions or egarchOptions.
+func (c *call) seriesFor(fewest int) (read.Closes, error) {
+	o := read.NewOptions("options", c.arg(closesOptions))
+	if slices.Contains(c.function.Params, egarchOptions) {
+		o, _ = c.egarchStart()
 	}
+	return c.closes(o, fewest)
+}
+
+func (c *call) egarchStart() (o *read.Options, fromSample bool) {
+	o = read.NewOptions("options", c.arg(egarchOptions))
+	return o, o.Word("start", "weighted", "sample") == 1
+}
+
+func (c *call) egarch(returns []float64) (*history.EGARCH, error) {
+	_, fromSample := c.egarchStart()
 	return fitted(c, c.arg(closesParam), fromSample, func() (*history.EGARCH, error) { return history.FitEGARCH(c.ctx, returns, fromSample) })
 }
 
 func egarchReport(c *call) (cell.Grid, error) {
-	closes, err := read.Series(c.arg(closesParam), history.FewestForEGARCH+1)
+	closes, err := c.seriesFor(history.FewestForEGARCH + 1)
 	if err != nil {
 		return cell.Grid{}, err
 	}
@@ -164,18 +176,22 @@ func egarchReport(c *call) (cell.Grid, error) {
 		r.add(name+" stderr", fit.Errors[k])
 	}
 	r.add("log-likelihood", fit.LogLikelihood)
-	r.add("next vol", fit.Vols[len(fit.Vols)-1])
+	r.add("next vol", fit.Vols[len(fit.Vols)-1]*math.Sqrt(closes.PerYear/history.DaysPerYear))
 	r.add("returns", len(fit.Vols))
 	return r.Grid, nil
 }
 
-func (c *call) gbm() (fit history.GBM, returns int, err error) {
-	closes, err := read.Series(c.arg(closesParam), 3)
+func (c *call) gbm(o *read.Options) (fit history.GBM, returns int, err error) {
+	closes, err := c.closes(o, 3)
 	if err != nil {
 		return fit, 0, err
 	}
-	if fit = history.FitGBM(history.Returns(closes.Prices)); !(fit.Vol > 1e-9 && fit.Vol <= option.MaxVol) {
-		err = errors.New("closes must be daily prices that move, with an annual vol of at most 6")
+	fit = history.FitGBM(history.Returns(closes.Prices))
+	scale := closes.PerYear / history.DaysPerYear
+	fit.Drift, fit.DriftError = fit.Drift*scale, fit.DriftError*scale
+	fit.Vol, fit.VolError = fit.Vol*math.Sqrt(scale), fit.VolError*math.Sqrt(scale)
+	if !(fit.Vol > 1e-9 && fit.Vol <= option.MaxVol) {
+		err = errors.New("closes must be prices that move, with an annual vol of at most 6")
 	}
 	return fit, len(closes.Prices) - 1, err
 }
@@ -183,7 +199,7 @@ func (c *call) gbm() (fit history.GBM, returns int, err error) {
 func band(c *call) (cell.Grid, error) {
 	o := read.NewOptions("options", c.arg(bandOptions))
 	level, draws, seed := o.Get("level", read.Within(0.5, 0.999), 0.95), o.Int("draws", 100, 1_000_000, 10_000), readSeed(o)
-	fit, _, err := c.gbm()
+	fit, _, err := c.gbm(o)
 	if err = cmp.Or(err, o.Err()); err != nil {
 		return cell.Grid{}, err
 	}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 
 	"snell/functions/cell"
@@ -64,7 +63,7 @@ func Fill(ctx context.Context, data []byte, o Options) (*Result, error) {
 
 	r := &Result{Format: format}
 	r.Summary, _ = marketSummary(found.Summary, fitted)
-	r.Summary = slices.Concat(r.Summary, fitted.Exercises(), tally(all, fitted, &o))
+	r.Summary = slices.Concat(r.Summary, review(found, all, &o), fitted.Exercises(), tally(all, fitted, &o))
 	if err := r.place(in, all, &o); err != nil {
 		return nil, err
 	}
@@ -116,18 +115,14 @@ func union(a, b outputs.List) outputs.List {
 func tally(all []*valued, fitted *valuation.Chain, o *Options) []string {
 	var total, implied, notes int
 	priced, fair, exercise := fitted.Counts()
-	without := map[string]bool{}
 	for _, v := range all {
-		for i, c := range v.Contracts {
+		for i := range v.Contracts {
 			row := v.row(i)
 			if total++; row[0].Kind() == cell.KindNumber {
 				implied++
 			}
 			if !row[len(row)-1].IsBlank() {
 				notes++
-			}
-			if o.Dividends != nil && v.schedule(i) == nil {
-				without[c.Underlying] = true
 			}
 		}
 	}
@@ -141,11 +136,7 @@ func tally(all []*valued, fitted *valuation.Chain, o *Options) []string {
 	if exercise > 0 {
 		line += fmt.Sprintf(", %d to exercise today", exercise)
 	}
-	lines := []string{fmt.Sprintf("%s, %d with a note", line, notes)}
-	if len(without) > 0 {
-		lines = slices.Insert(lines, 0, fmt.Sprintf("dividends: none are listed for %v", slices.Sorted(maps.Keys(without))))
-	}
-	return lines
+	return []string{fmt.Sprintf("%s, %d with a note", line, notes)}
 }
 
 // Bytes returns a Result's Write for a file that is at hand.

@@ -103,8 +103,8 @@ func TestLayoutsGiveTheSameContracts(t *testing.T) {
 		"side by side":     facts + "Expiry: 2026-03-20\nCalls,,,Puts\nBid,Ask,Strike,Bid,Ask\n21.5,22.5,1050,66,67\n",
 		"puts on the left": facts + "Expiry,2026-03-20\nput_bid,put_ask,strike,callBid,callAsk\n66,67,1050,21.5,22.5\n",
 		"two blocks":       facts + "Calls 20 Mar 2026,,,,Puts 20 Mar 2026\nStrike,Bid,Ask,,Strike,Bid,Ask\n1050,21.5,22.5,,1050,66,67\n",
-		"OCC symbols":      "XYZ spot: 1000.5; r = 4%\nSymbol,Bid,Ask\nXYZ   260320C01050000,21.5,22.5\nXYZ260320P01050000,66,67\nDownloaded as of 01/16/2026 4:15pm ET\n",
-		"Cboe symbols":     "XYZ (Xyz Inc.),1000.5,+1.2\nJan 16 2026 @ 16:15 ET,Rate,0.04\nCalls,Last Sale,Bid,Ask,Vol,Puts,Last Sale,Bid,Ask,Vol\n26 Mar 1050.00 (XYZ2620C1050),0,21.5,22.5,7,26 Mar 1050.00 (XYZ2620O1050),0,66,67,9\n",
+		"OCC symbols":      "XYZ spot: 1000.5; r = 4%\nSymbol,Bid,Ask\nXYZ   260320C01050000,21.5,22.5\nXYZ260320P01050000,66,67\nDownloaded as of 01/16/2026 4:45pm ET\n",
+		"Cboe symbols":     "XYZ (Xyz Inc.),1000.5,+1.2\nJan 16 2026 @ 16:45 ET,Rate,0.04\nCalls,Last Sale,Bid,Ask,Vol,Puts,Last Sale,Bid,Ask,Vol\n26 Mar 1050.00 (XYZ2620C1050),0,21.5,22.5,7,26 Mar 1050.00 (XYZ2620O1050),0,66,67,9\n",
 		"Bloomberg":        "Ticker,Mid,,Spot,1000.5\nXYZ US 03/20/26 C1050 Equity,22,,Rate,0.04\nXYZ US 03/20/26 P1050 Equity,66.5,,As of,2026-01-16\n",
 		"times 1000":       facts + "cp_flag,exdate,strike_price,best_bid,best_offer\nC,20260320,1050000,21.5,22.5\nP,20260320,1050000,66,67\n",
 	} {

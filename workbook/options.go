@@ -13,9 +13,10 @@ import (
 	"snell/functions/columns"
 	"snell/functions/outputs"
 	"snell/functions/read"
+	"snell/internal/exchange"
+	tables "snell/internal/table"
 	"snell/workbook/chain"
 	"snell/workbook/sheet"
-	"snell/workbook/xlsx"
 )
 
 // Options says how to fill a file.
@@ -58,6 +59,9 @@ func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
 					return nil
 				}
 			}
+			if role == columns.Date {
+				o.AsOfZone = tables.ZoneOf(text)
+			}
 			v := cell.Parse(text)
 			if x, err := sheet.ParseNumber(text, 0); err == nil {
 				v = cell.Number(x)
@@ -81,6 +85,7 @@ func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
 	given(columns.Type, "type", read.Type, "`call` or put, for a table that does not say")
 	given(columns.Style, "style", read.Word("american", "european"), "`american` or european, for every contract")
 	flags.StringVar(dividends, "dividends", "", "a `file` of ex-dates and cash amounts, or \"{2026-03-20,1.7;2026-06-18,1.8}\"")
+	o.declareMarket(flags)
 	flags.StringVar(&o.Sheet, "sheet", "", "fill the sheet with this `name` alone")
 	flags.Func("column", "`NAME=HEADER` says which column holds what; it may be repeated", o.setColumn)
 	flags.Func("outputs", "the `list` of figures to add: "+outputs.Names(), func(text string) (err error) {
@@ -107,6 +112,30 @@ func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
 	})
 	flags.BoolVar(&o.Tidy, "tidy", false, "write one contract a row, under a fixed header")
 	flags.BoolVar(&o.Formulas, "formulas", false, "write live add-in formulas, with their results")
+}
+
+// declareMarket adds the flags that say which market the quotes are from, and in what units.
+func (o *Options) declareMarket(flags *pflag.FlagSet) {
+	o.Calendar = exchange.US
+	flags.Func("calendar", "the exchange's `name`: "+strings.Join(exchange.Names(), ", ")+" or "+read.NoCalendar+
+		"; or closed dates, as \"{2026-04-03;2026-05-25}\" (default US)", func(text string) error {
+		g, err := cell.ParseLiteral(text)
+		if err == nil && g.IsVoid() {
+			err = read.Refuse("calendar", cell.Text(text), "given a value")
+		}
+		if err == nil {
+			o.Calendar, err = read.Calendar("calendar", g)
+		}
+		return err
+	})
+	flags.BoolVar(&o.Future, "future", false, "the spot is a futures price, so the yield is the rate")
+	flags.Func("quote-scale", "multiply every quote by this `number`, or by the \"spot\" if they are in coins", func(text string) (err error) {
+		o.InUnderlying = read.Key(text) == "spot"
+		if !o.InUnderlying {
+			o.QuoteScale, err = read.Positive("quote-scale", cell.Parse(text))
+		}
+		return err
+	})
 }
 
 func valuationDate(name string, v cell.Value) (float64, error) {
@@ -140,19 +169,12 @@ func (o *Options) setColumn(text string) error {
 
 // SetDividends reads the dividends from a file's bytes, or from an array in braces.
 func (o *Options) SetDividends(ctx context.Context, data []byte) error {
-	var book source
-	var err error
-	if IsLiteral(string(data[:min(len(data), 8)])) {
-		var g cell.Grid
-		g, err = cell.ParseLiteral(string(data))
-		book.Book = sheet.FromGrid(g, 0, 0)
-	} else {
-		book, err = open(ctx, data, xlsx.AsShown)
-	}
+	book, err := openList(ctx, data)
 	if err == nil {
-		o.Dividends, err = chain.ReadDividends(book.Book, o.Options)
+		o.Dividends, err = chain.ReadDividends(book, o.Options)
 	}
-	if o.CashDividends = true; err != nil {
+	o.CashDividends = true
+	if err != nil {
 		return fmt.Errorf("--dividends: %w", err)
 	}
 	return nil

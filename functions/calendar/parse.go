@@ -37,13 +37,15 @@ const (
 		`|` + monthPattern + `[-/ ]*` + dayPattern + `[-/, ]+` + yearPattern + // 14-16
 		`|(\d{4})[-/ ]` + monthPattern + `[-/ ](\d{1,2})` + // 17-19
 		`)`
-	// Groups 20-23. A time zone is passed over: all times are taken to be on one clock.
+	// Groups 20-23. A time zone is passed over here; the reader of tables converts it.
 	timePattern = `(?:(?:t|,? +(?:at +|@ *)?)(\d{1,2}):(\d{2})(?::(\d{2}(?:\.\d+)?))? *(?:([ap])\.?m\.?)?` +
-		`(?: *(?:z|utc|gmt|[ecmp][sd]?t|ces?t|bst)?(?:[-+]\d{2}:?(?:\d{2})?)?)?)?`
+		`(?: *(?:\(?` + zonePattern + `)?(?:[-+]\d{1,2}:?(?:\d{2})?)?)?)?`
+	zonePattern = `(?:america/(?:new_york|chicago|denver|los_angeles)|europe/(?:london|berlin)|asia/(?:kolkata|tokyo)|(?:eastern|central|mountain|pacific)(?: standard| daylight)?(?: time)?|` +
+		`z|utc|gmt|[ecmp][sd]?t|[ce]es?t|mes?z|[bijk]st|hkt|sgt|msk|ae[sd]t|brt)`
 )
 
 var (
-	wholeDate = regexp.MustCompile(`^` + datePattern + timePattern + `$`)
+	wholeDate = regexp.MustCompile(`^` + datePattern + timePattern + `\)?$`)
 	someDate  = regexp.MustCompile(`\b` + datePattern + timePattern + `\b`)
 )
 

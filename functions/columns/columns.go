@@ -43,26 +43,37 @@ const (
 // vocabulary lists each role's headers, best first, without spaces or filler. The
 // first is the role's own name.
 var vocabulary = [Roles]string{
-	Type:       "type callput putcall cp pc cpflag putcallflag callputflag callorput putorcall ccallpput right contracttype kind side flag",
-	Strike:     "strike strikes exerciseprice strikepx strk k",
-	Expiry:     "expiry expiration expirydate expirationdate expiredate expire expires expdate exp expirdate expdt expiredt maturity maturitydate exdate timetoexpiry timetoexpiration timetoexpire timetomaturity tte ttm tenor tau t",
-	Years:      "years yrs yearstoexpiry yearstoexpiration yearstomaturity timeyears yearfraction",
-	Days:       "days dte daystoexpiry daystoexpiration daystoexpire daystomaturity daystoexp daysleft timedays dtm",
-	Date:       "date asof asofdate valuationdate valdate quotedate pricingdate pricedate datadate sessiondate snapshotdate tradedate businessdate quotedatetime quotetime startdate today",
-	Spot:       "spot underlyingprice underlyinglast underlyingmid underlyingclose underlyingspot stockprice stockpriceclose stocklast stockclose shareprice undprice undlprice ulprice activeunderlyingprice adjustedclose futuresprice futureprice s s0",
-	Rate:       "rate riskfreerate interestrate riskfreeinterestrate riskfree rfrate financerate intrate rfr rf r",
-	Yield:      "yield dividendyield divyield divyld dvdyld q",
-	Vol:        "vol volatility sigma σ annualvol annualvolatility",
-	ImpliedVol: "iv impliedvolatility impliedvol implvol implvolatility impvol ivol ivm",
-	Market:     "market mkt",
-	Bid:        "bid",
-	Ask:        "ask offer",
-	Price:      "price mid midpoint mark last lastsale lasttradeprice premium quote close settle settlement",
-	Symbol:     "symbol contractsymbol contractname contract occsymbol osisymbol osi occ code contractid security",
-	Underlying: "underlying underlyingsymbol underlyingticker underlier ticker tickersymbol root stock stocksymbol actsymbol",
-	Style:      "style exercisestyle exercisetype americaneuropean aamericaneeuropean americaneuropeanor",
-	Weight:     "weight weights",
-	Count:      "count exercises exercised",
+	Type: "type callput putcall cp pc cpflag putcallflag callputflag callorput putorcall ccallpput right contracttype kind side flag " +
+		"putcallind putorcallind optiontyp optntp callputindicator putcallindicator cpind",
+	Strike: "strike strikes exerciseprice strikepx strk k strikeprc strikepr strkpric",
+	Expiry: "expiry expiration expirydate expirationdate expiredate expire expires expdate exp expirdate expdt expiredt maturity maturitydate exdate timetoexpiry timetoexpiration timetoexpire timetomaturity tte ttm tenor tau t " +
+		"expirydt expirationdt xprydt lasttradedateorcontractmonth expirationtimestamp expirytimestamp expiredatetime expirydatetime expirationdatetime",
+	Years: "years yrs yearstoexpiry yearstoexpiration yearstomaturity timeyears yearfraction yte timetoexpireyears",
+	Days: "days dte daystoexpiry daystoexpiration daystoexpire daystomaturity daystoexp daysleft timedays dtm " +
+		"daysuntilexpiration daysuntilexpiry daysremaining",
+	Date: "date asof asofdate valuationdate valdate quotedate pricingdate pricedate datadate sessiondate snapshotdate tradedate businessdate quotedatetime quotetime startdate today " +
+		"cfdate effectivedate tradingdate traddt currentdate observationdate timestamp datetime quotereadtime quotetimestamp snapshottimestamp snapshotdatetime fetchtime",
+	Spot: "spot underlyingprice underlyinglast underlyingmid underlyingclose underlyingspot stockprice stockpriceclose stocklast stockclose shareprice undprice undlprice ulprice activeunderlyingprice adjustedclose futuresprice futureprice s s0 " +
+		"priceunderlying pricestock underlyingvalue underlyinglastprice underlyingstockprice underlyingstocklast underlyingassetprice underlyingmark underlyinglevel optundlpx undlpx undpx undlast undlylast undrlygpric underlyingpx stkpx stockpx stkprice ullast ulpx indexprice indexlevel indexvalue assetprice currentstockprice currentspot underlyingfuturesprice futprice futpx futuressettle futuresettle futureslast futurelast futuresclose futuresprc",
+	Rate: "rate riskfreerate interestrate riskfreeinterestrate riskfree rfrate financerate intrate rfr rf r " +
+		"irate zerorate riskfreerates",
+	Yield: "yield dividendyield divyield divyld dvdyld q divrate",
+	Vol:   "vol volatility sigma σ annualvol annualvolatility",
+	ImpliedVol: "iv impliedvolatility impliedvol implvol implvolatility impvol ivol ivm " +
+		"markiv midiv ivmid ivolmid ivollast impvolt impliedvolatilitymid midimpliedvolatility",
+	Market: "market mkt",
+	Bid:    "bid cfbid bidprc bidpr",
+	Ask:    "ask offer cfask askprc askpr",
+	Price: "price mid midpoint mark last lastsale lasttradeprice premium quote close settle settlement " +
+		"ltp lasttradedprice lastpr latest cflast trdprc1 lastpric midprc cfclose clspric settlepr sttlmpric",
+	Symbol: "symbol contractsymbol contractname contract occsymbol osisymbol osi occ code contractid security " +
+		"instrument instrumentname ric localsymbol tradingsymbol",
+	Underlying: "underlying underlyingsymbol underlyingticker underlier ticker tickersymbol root stock stocksymbol actsymbol " +
+		"undlticker undsymbol underlyingsym tckrsymb",
+	Style: "style exercisestyle exercisetype americaneuropean aamericaneeuropean americaneuropeanor " +
+		"exertyp exercisetyp",
+	Weight: "weight weights",
+	Count:  "count exercises exercised",
 }
 
 // String returns the role's name, as --column takes it.
@@ -172,12 +183,20 @@ func classify(words []string) Header {
 		}
 	}
 	for _, c := range candidates {
-		if h := lookUp(strings.Fields(c[1])); sideOfWords[c[0]] != 0 && h.Role != None {
-			h.Side = sideOfWords[c[0]]
+		if h := lookUp(strings.Fields(c[1])); sideOfPrefix(c[0]) != 0 && h.Role != None {
+			h.Side = sideOfPrefix(c[0])
 			return h
 		}
 	}
 	return Header{}
+}
+
+// sideOfPrefix also knows India's CE and PE, which in a title would more likely mean something else.
+func sideOfPrefix(word string) option.Type {
+	if word == "ce" || word == "pe" {
+		word = word[:1]
+	}
+	return sideOfWords[word]
 }
 
 func lookUp(words []string) Header {

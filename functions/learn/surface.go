@@ -83,7 +83,7 @@ func fitSurface(ctx context.Context, m *Model, own []quotes.Quote, need func(hav
 	return s, need(count)
 }
 
-func styleOf(q *quotes.Quote) option.Style { return option.American }
+func styleOf(q *quotes.Quote) option.Style { return q.Style }
 
 // oneMoment reports whether quotes share a date and a state. Each expiry may have its own spot,
 // as options on futures do.

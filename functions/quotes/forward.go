@@ -23,12 +23,10 @@ func Plain(quotes []Quote, spot float64) []market.Quote {
 	for i, q := range quotes {
 		scale := spot / q.Spot
 		q.Strike *= scale
-		all[i] = market.Quote{Contract: q.Contract, Style: q.style(), Bid: scale * max(q.Price-q.HalfSpread, 0), Ask: scale * (q.Price + q.HalfSpread), Weight: q.Weight}
+		all[i] = market.Quote{Contract: q.Contract, Style: q.Style, Bid: scale * max(q.Price-q.HalfSpread, 0), Ask: scale * (q.Price + q.HalfSpread), Weight: q.Weight}
 	}
 	return all
 }
-
-func (q *Quote) style() option.Style { return option.American }
 
 // ImplyForward finds the yield at which the calls and puts of one expiry, near the money,
 // have the same implied vol. For American options that is not what put-call parity gives,
@@ -62,7 +60,7 @@ func ImplyForward(quotes []Quote, style option.Style, dividends []option.Dividen
 
 // Implied returns a quote's implied vol at its own rate and yield, or 0 if it has none.
 func (q *Quote) Implied() float64 {
-	vol, err := (&vanilla.Option{Contract: q.Contract, Market: q.Market, Style: q.style()}).ImpliedVol(q.Price)
+	vol, err := (&vanilla.Option{Contract: q.Contract, Market: q.Market, Style: q.Style}).ImpliedVol(q.Price)
 	if err != nil {
 		return 0
 	}

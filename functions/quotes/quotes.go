@@ -1,5 +1,5 @@
-// Package quotes reads a range of option quotes, or of exercises, under a header row with
-// the vocabulary of package columns, and drops the rows that cannot be used.
+// Package quotes holds the option quotes, or the exercises, that a fit takes. It belongs to the
+// market layer. It gets them from the reader that fills chains, and drops those that cannot be used.
 package quotes
 
 import (
@@ -8,13 +8,11 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"snell/functions/calendar"
-	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/option"
-	"snell/functions/read"
+	"snell/internal/exchange"
 )
 
 // MaxRows bounds a table.
@@ -29,6 +27,8 @@ type Quote struct {
 	Price         float64
 	HalfSpread    float64
 	Weight        float64 // of a quote; for an exercise, the number of contracts
+	Style         option.Style
+	Future        bool // Spot is a futures price, so the yield is the rate
 }
 
 // Reason is why a row was dropped.
@@ -57,100 +57,24 @@ type Table struct {
 	Dropped [Reasons]int
 	// Below has the stale quotes that are below their exercise value. It may be the spot that is stale.
 	Below []Quote
-	cols  [columns.Roles]int
-	heads [columns.Roles]columns.Header
-	first error // why the first unreadable row was
+	// Adjusted counts the rows of series with another deliverable, which are dropped too.
+	Adjusted int
+	// Underlying is "" if the table does not name it, and Calendar nil if none was wanted.
+	Underlying string
+	Calendar   *exchange.Calendar
+
+	has     [columns.Roles]bool
+	rows    int
+	where   [Reasons][]string // the first rows dropped
+	first   error             // why the first unreadable row was
+	remarks []string
 }
 
-// Has reports whether the table has a column with something in it.
-func (t *Table) Has(role columns.Role) bool { return t.cols[role] >= 0 }
+// Has reports whether the table gives a role, in a column or a title.
+func (t *Table) Has(role columns.Role) bool { return t.has[role] }
 
 // Exercises reports whether the rows are exercises, with a count in place of a price.
 func (t *Table) Exercises() bool { return t.Has(columns.Count) }
-
-// Read reads a range. asof, if not 0, is the date for a table that has expiry dates but no date column.
-func Read(name string, g cell.Grid, asof calendar.Date) (*Table, error) {
-	for r := range min(g.Rows, 20) { // titles may stand above the header
-		if slices.ContainsFunc(g.Row(r), func(v cell.Value) bool { return columns.Classify(v.String()).Role == columns.Strike }) {
-			g.Rows, g.Cells = g.Rows-r, g.Cells[r*g.Cols:]
-			break
-		}
-	}
-	header, rows := read.Body(g)
-	if header == nil {
-		return nil, fmt.Errorf("%s must be a range whose first row names its columns: type, spot, strike, years (or expiry and date), and market (or bid and ask)", name)
-	}
-	if len(rows) > MaxRows {
-		return nil, fmt.Errorf("%s has %d rows, but the limit is %d", name, len(rows), MaxRows)
-	}
-	t := &Table{Name: name}
-	if err := t.findColumns(header, rows); err != nil {
-		return nil, err
-	}
-	r := reader{Table: t, asof: asof, dates: map[string]float64{}}
-	for _, row := range rows {
-		for _, role := range []columns.Role{columns.Date, columns.Expiry} {
-			if t.Has(role) && row[t.cols[role]].Kind() == cell.KindText {
-				r.witnesses.Hear(row[t.cols[role]].String())
-			}
-		}
-	}
-	seen := make(map[Quote]bool, len(rows))
-	for _, row := range rows {
-		q, reason := r.read(row)
-		if r.fatal != nil {
-			return nil, r.fatal
-		}
-		key := q
-		if key.Price, key.HalfSpread, key.Weight = 0, 0, 0; reason == Reasons && seen[key] && !t.Exercises() {
-			reason = Duplicate
-		}
-		if reason == Stale && q.Price > 0 {
-			t.Below = append(t.Below, q)
-		}
-		if reason != Reasons {
-			t.Dropped[reason]++
-		} else if q.Weight > 0 {
-			seen[key], t.Quotes = true, append(t.Quotes, q)
-		}
-	}
-	return t, nil
-}
-
-func (t *Table) findColumns(header []cell.Value, rows [][]cell.Value) error {
-	var seen []string
-	for role := range t.cols {
-		t.cols[role] = -1
-	}
-	for col, text := range header {
-		h := columns.Classify(text.String())
-		seen = append(seen, text.Quoted())
-		filled := slices.ContainsFunc(rows, func(row []cell.Value) bool { return !row[col].IsBlank() })
-		fractional := slices.ContainsFunc(rows, func(row []cell.Value) bool {
-			x, _ := row[col].Numeric()
-			return x != math.Trunc(x)
-		})
-		if (filled || rows == nil) && h.Side == 0 && (h.Role != columns.Vol || fractional || h.Percent) && // whole numbers under "vol" are volume
-			(!t.Has(h.Role) || h.Rank < t.heads[h.Role].Rank) {
-			t.cols[h.Role], t.heads[h.Role] = col, h
-		}
-	}
-	for _, need := range []struct {
-		name string
-		has  bool
-	}{
-		{"type", t.Has(columns.Type)}, {"spot", t.Has(columns.Spot)}, {"strike", t.Has(columns.Strike)},
-		{"years (or expiry and date)", t.Has(columns.Years) || t.Has(columns.Expiry) || t.Has(columns.Days)},
-		{"market (or bid and ask, or price; for exercises, count)", t.Has(columns.Market) || t.Has(columns.Price) || t.spreads() || t.Exercises()},
-	} {
-		if !need.has {
-			return fmt.Errorf("%s has no column for %s; its headers are %s", t.Name, need.name, strings.Join(seen[:min(len(seen), 30)], ", "))
-		}
-	}
-	return nil
-}
-
-func (t *Table) spreads() bool { return t.Has(columns.Bid) && t.Has(columns.Ask) }
 
 // Need returns an error unless there are at least n of some of the table's quotes.
 func (t *Table) Need(n, have int, what string) error {

@@ -2,14 +2,10 @@ package read
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
-	"snell/functions/calendar"
 	"snell/functions/cell"
-	"snell/functions/columns"
+	"snell/internal/records"
 )
 
 // MaxCloses bounds a series: four centuries of trading days.
@@ -19,82 +15,55 @@ const MaxCloses = 100_000
 type Closes struct {
 	Prices []float64
 	Rows   []int
+	// PerYear is the number of periods in a year.
+	PerYear float64
+	// Dropped holds the rows that have a date and no price.
+	Dropped []int
 }
 
-// datesAndCloses cuts a table whose header names those two columns down to them. An adjusted
-// close comes first, since a dividend is no part of a day's risk.
-func datesAndCloses(g cell.Grid) (cut cell.Grid) {
-	if g.Rows == 0 {
-		return g
-	}
-	headed := func(words ...string) int {
-		for _, word := range words {
-			if i := slices.IndexFunc(g.Row(0), func(v cell.Value) bool { return strings.TrimLeft(columns.Key(v.String()), "0123456789") == word }); i >= 0 {
-				return i
-			}
-		}
-		return -1
-	}
-	date, price := headed("date"), headed("adjclose", "adjustedclose", "close", "closelast", "price")
-	if date < 0 || price < 0 {
-		return g
-	}
-	for r := range g.Rows {
-		cut.Append(g.At(r, date), g.At(r, price))
-	}
-	return cut
+// SeriesOptions say how to read closes.
+type SeriesOptions struct {
+	// Underlying picks one of several.
+	Underlying string
+	// PerYear is 0 to take it from the dates.
+	PerYear float64
+	// AcceptJumps lets through one that looks like a split.
+	AcceptJumps bool
 }
 
-// Series reads a column of prices, oldest first, or two columns, date and price, in any
-// order of rows. Header rows and blank rows are passed over; a gap among the prices is not,
-// since it would make one return span two days.
+// Series reads a column or row of prices, oldest first, or dates and prices in any order of rows.
+// A gap among prices without dates is an error, since it would make one return span two days.
 func Series(g cell.Grid, fewest int) (Closes, error) {
+	return SeriesOptions{AcceptJumps: true}.Series(g, fewest)
+}
+
+// Series is the function Series with these options.
+func (o SeriesOptions) Series(g cell.Grid, fewest int) (Closes, error) {
 	if g.Rows == 1 && g.Cols > 2 {
 		g = cell.Column(g.Cells)
 	}
-	if g = datesAndCloses(g); g.Cols > 2 {
-		return Closes{}, fmt.Errorf("closes has %d columns, but must be one of prices, oldest first; or two, date and price; or have the headers date and close", g.Cols)
-	}
-	type entry struct {
-		date, price float64
-		row         int
-	}
-	var all []entry
-	var witnesses calendar.Witnesses
-	for r := range g.Rows {
-		witnesses.Hear(g.At(r, 0).String())
-	}
-	for r := range g.Rows {
-		row := g.Row(r)
-		if cell.AllVoid(row) || all == nil && IsHeader(row) {
-			continue
-		}
-		c := entry{date: float64(r), row: r}
+	series := &records.Closes{}
+	if !g.IsVoid() {
 		var err error
-		if c.price, err = Positive("a price in closes", row[g.Cols-1]); g.Cols == 2 && err == nil {
-			if date, parseErr := calendar.Parse(row[0].String(), witnesses.Verdict()); row[0].Kind() == cell.KindText && parseErr == nil {
-				c.date = float64(date)
-			} else if c.date, err = AsOf("a date in closes", row[0]); c.date == 0 && err == nil {
-				err = Refuse("a date in closes", row[0], "a date")
-			}
-		} else if err == nil && all != nil && all[len(all)-1].row != r-1 {
-			err = errors.New("closes has a blank or 0 among its prices; remove it, or give dates")
+		if series, err = records.ReadCloses(values(g), o.Underlying); err != nil {
+			return Closes{}, listError("closes", err)
 		}
-		if err != nil {
-			return Closes{}, fmt.Errorf("%w (row %d)", err, r+1)
-		}
-		all = append(all, c)
 	}
-	if len(all) < fewest || len(all) > MaxCloses {
-		return Closes{}, fmt.Errorf("closes has %d prices, but needs at least %d, and at most %d", len(all), fewest, MaxCloses)
+	if n := len(series.All); n < fewest || n > MaxCloses {
+		return Closes{}, fmt.Errorf("closes has %d prices, but needs at least %d, and at most %d", n, fewest, MaxCloses)
 	}
-	slices.SortStableFunc(all, func(a, b entry) int { return cmp.Compare(a.date, b.date) })
-	var out Closes
-	for i, c := range all {
-		if i > 0 && c.date == all[i-1].date {
-			return Closes{}, fmt.Errorf("closes has %v twice, but each date must have one price", calendar.Date(c.date))
+	out := Closes{PerYear: cmp.Or(o.PerYear, series.PerYear()), Dropped: series.Dropped}
+	if i := series.Split(out.PerYear); i >= 0 && !o.AcceptJumps {
+		before, after := series.All[i-1], series.All[i]
+		when := fmt.Sprintf("in row %d", after.Row+1)
+		if after.Date != 0 {
+			when = fmt.Sprintf("on %v", after.Date)
 		}
-		out.Prices, out.Rows = append(out.Prices, c.price), append(out.Rows, c.row)
+		return Closes{}, fmt.Errorf(`closes goes from %g to %g %s, which looks like a split or a change of units; use adjusted closes or, if the move is real, the option "jumps=accept"`,
+			before.Price, after.Price, when)
+	}
+	for _, c := range series.All {
+		out.Prices, out.Rows = append(out.Prices, c.Price), append(out.Rows, c.Row)
 	}
 	return out, nil
 }

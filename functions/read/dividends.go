@@ -9,6 +9,7 @@ import (
 	"snell/functions/calendar"
 	"snell/functions/cell"
 	"snell/functions/option"
+	"snell/internal/records"
 )
 
 // MaxDividends bounds the dividends in one option's life: weekly ones for 19 years.
@@ -45,22 +46,36 @@ func Body(g cell.Grid) (header []cell.Value, rows [][]cell.Value) {
 	return header, rows
 }
 
-// Dividends reads two columns, ex-date and amount.
-func Dividends(g cell.Grid) (Schedule, error) {
+// Dividends reads ex-dates and amounts, which must be those of one underlying.
+func Dividends(g cell.Grid) (Schedule, error) { return DividendsOf(g, "") }
+
+// DividendsOf is Dividends for one of the underlyings that a column may name.
+func DividendsOf(g cell.Grid, underlying string) (s Schedule, err error) {
 	if g.IsVoid() {
 		return nil, nil
 	}
-	if g.Cols != 2 {
+	if g.Cols < 2 {
 		return nil, fmt.Errorf("dividends is %d by %d, but must have two columns, ex-date and cash amount; a continuous yield goes in yield, and a date in asof", g.Rows, g.Cols)
 	}
-	var s Schedule
-	_, rows := Body(g)
-	for _, row := range rows {
-		time, err := Time("an ex-date in dividends", row[0])
-		if err != nil {
-			return nil, err
+	if _, body := Body(g); body == nil {
+		return nil, nil // a header, waiting for its rows
+	}
+	rows, err := records.ReadDividends(values(g))
+	if err != nil {
+		return nil, listError("dividends", err)
+	}
+	var names records.Names
+	for _, d := range rows {
+		names.Add(d.Underlying)
+		if d.ExDate == 0 && !d.Amount.IsVoid() {
+			return nil, fmt.Errorf("an ex-date in dividends is blank or 0, beside the amount %s (row %d); give its ex-date, or remove the row if it has passed", d.Amount.Quoted(), d.Row+1)
 		}
-		s = append(s, Payment{time, row[1]})
+		if d.ExDate != 0 && records.SameUnderlying(d.Underlying, underlying) {
+			s = append(s, Payment{d.ExDate, d.Amount})
+		}
+	}
+	if underlying == "" && len(names.List) > 1 {
+		return nil, fmt.Errorf("dividends has several underlyings, %v, and nothing says which this is; pass the rows of one", &names)
 	}
 	return s, nil
 }

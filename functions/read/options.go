@@ -86,6 +86,12 @@ func (o *Options) Get(name string, rule Rule, fallback float64) float64 {
 	return x
 }
 
+// Text returns a name's value as text, or "" if it was left out.
+func (o *Options) Text(name string) string {
+	o.Get(name, func(string, cell.Value) (float64, error) { return 0, nil }, 0)
+	return strings.TrimSpace(o.values[Key(name)].String())
+}
+
 // Int is Get for a whole number from low to high.
 func (o *Options) Int(name string, low, high, fallback int) int {
 	return int(o.Get(name, Count(low, high), float64(fallback)))

@@ -8,6 +8,7 @@ import (
 
 	"snell/functions/cell"
 	"snell/functions/vanilla"
+	"snell/internal/records"
 )
 
 // MaxDates bounds the exercise dates of one contract, and the rows of its curves.
@@ -58,37 +59,31 @@ func Dates(g cell.Grid, c Clock, expiry float64) ([]float64, error) {
 }
 
 // Curves reads term structures: the columns time, rate, yield and vol, in that order
-// or under a header with those names. Rows may be in any order; past ones are dropped.
+// or under a header that names them. Rows may be in any order; past ones are dropped.
 func Curves(g cell.Grid, c Clock) ([]vanilla.Pillar, error) {
-	names := []string{"time", "rate", "yield", "vol"}
-	if g.Cols != len(names) || g.Rows > MaxDates {
-		return nil, fmt.Errorf("curves is %d by %d, but must have the four columns time, rate, yield and vol, and at most %d rows", g.Rows, g.Cols, MaxDates)
+	rows, err := records.ReadCurves(values(g))
+	if err != nil {
+		return nil, listError("curves", err)
 	}
-	header, rows := Body(g)
-	columns := []int{0, 1, 2, 3}
-	for i, name := range names {
-		if at := slices.IndexFunc(header, func(v cell.Value) bool { return Key(v.String()) == name }); at >= 0 {
-			columns[i] = at
-		}
+	if len(rows) > MaxDates {
+		return nil, fmt.Errorf("curves has %d rows, but the limit is %d", len(rows), MaxDates)
 	}
-	if len(slices.Compact(slices.Sorted(slices.Values(columns)))) < len(names) {
-		return nil, errors.New("the header of curves must name its columns time, rate, yield and vol")
-	}
-
 	var pillars []vanilla.Pillar
 	for _, row := range rows {
-		var x [4]float64
-		var err error
-		for i, rule := range []Rule{Time, Rate, Rate, Vol} {
-			if x[i], err = rule("a "+names[i]+" in curves", row[columns[i]]); err != nil {
-				return nil, err
-			}
+		var p vanilla.Pillar
+		var faults [4]error
+		p.Rate, faults[0] = Rate("a rate in curves", row.Rate)
+		p.Yield, faults[1] = Rate("a yield in curves", row.Yield)
+		p.Vol, faults[2] = Vol("a vol in curves", row.Vol)
+		p.Time = row.Time
+		if !row.Span {
+			p.Time, faults[3] = c.Close("a time in curves", row.Time)
 		}
-		if x[0], err = c.Close("a time in curves", x[0]); err != nil {
-			return nil, err
+		if err := cmp.Or(faults[:]...); err != nil {
+			return nil, fmt.Errorf("%w (row %d)", err, row.Row+1)
 		}
-		if x[0] > 0 {
-			pillars = append(pillars, vanilla.Pillar{Time: x[0], Rate: x[1], Yield: x[2], Vol: x[3]})
+		if p.Time > 0 {
+			pillars = append(pillars, p)
 		}
 	}
 	slices.SortFunc(pillars, func(a, b vanilla.Pillar) int { return cmp.Compare(a.Time, b.Time) })

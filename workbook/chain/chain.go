@@ -1,10 +1,7 @@
 // Package chain finds the option contracts in a workbook, however they are laid out,
-// and the facts that go with them: spot, date, expiry, rate and yield.
-//
-// It works in three steps. It finds header rows and splits each into legs, a leg being
-// the columns that describe one contract. It cuts each leg into runs of rows. Then it
-// decides, for each run, where every fact comes from: a flag, a column, the contract's
-// symbol, or a label elsewhere. It never guesses one, and says what it took from where.
+// and the facts that go with them: spot, moment, expiry, rate and yield. It belongs to the
+// workbook layer, and gives a workbook to the reader that the functions use for their ranges.
+// That never guesses a fact, and says what it took from where.
 package chain
 
 import (
@@ -12,12 +9,16 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
+	"time"
 
 	"snell/functions/calendar"
 	"snell/functions/cell"
 	"snell/functions/columns"
-	"snell/functions/option"
+	"snell/internal/exchange"
+	"snell/internal/problem"
+	"snell/internal/records"
+	"snell/internal/records/contracts"
+	"snell/internal/table"
 	"snell/workbook/sheet"
 )
 
@@ -26,6 +27,8 @@ type Options struct {
 	// Given holds the value of each role that was given outright: Type, Style, Spot,
 	// Date, Expiry, Rate, Yield or Vol.
 	Given map[columns.Role]cell.Value
+	// AsOfZone is the zone in which a given Date was stated, if any.
+	AsOfZone *time.Location
 	// Columns holds the header of the column for a role.
 	Columns map[columns.Role]string
 	Sheet   string
@@ -38,79 +41,55 @@ type Options struct {
 	SpotImplied bool
 	// Future says that the spot is a futures price.
 	Future bool
+	// QuoteScale, unless it is 0, multiplies every quote. InUnderlying multiplies it by the spot.
+	QuoteScale   float64
+	InUnderlying bool
+	// Calendar is the exchange's. With nil, every moment is taken as it is written.
+	Calendar *exchange.Calendar
 }
 
-// Contract is one call or put. A number that the file does not give is NaN, and a date 0.
-type Contract struct {
-	option.Contract
-	option.Market // Vol is the vol to price at, if there is one
-	Style         option.Style
-	Row           int
-	Underlying    string
-	Date, Expires calendar.Date
-	Quote         float64
-	// Note says why the contract cannot be valued, if Broken, or else what is odd about it.
-	Note   string
-	Broken bool
+// Contract is one call or put, with its market, its quote, its row and any note. A number that
+// the file does not give is NaN, and a date 0.
+type Contract contracts.Contract
 
-	// LastOnly says that Quote is a last price, for want of a bid and an ask.
-	LastOnly bool
-	// Adjusted marks a series with another deliverable. It is Broken too.
-	Adjusted bool
-	// Future says that Spot is a futures price.
-	Future                        bool
-	SpotFrom, RateFrom, YieldFrom Origin
-	// Ends is when the contract ends.
-	Ends                 calendar.Date
-	Bid, Ask             float64
-	Volume, OpenInterest float64
-	FileIV, Multiplier   float64
-}
-
-// Start returns the moment from which Expiry counts.
-func (c *Contract) Start() calendar.Date { return c.Date }
+// Start returns the moment from which the years to Ends count.
+func (c *Contract) Start() calendar.Date { return (*contracts.Contract)(c).Start() }
 
 // Origin is where a figure came from.
-type Origin uint8
+type Origin = contracts.Origin
 
 // The origins.
 const (
-	Assumed Origin = iota
-	FromFile
-	FromFlag
+	Assumed  = contracts.Assumed
+	FromFile = contracts.FromFile
+	FromFlag = contracts.FromFlag
 )
 
 // Run is consecutive contracts that have the same columns and labels.
 type Run struct {
 	Sheet     *sheet.Sheet
 	HeaderRow int
-	// Label tells the run from others in the same rows: "call", "put", "1", "2" or "".
+	// Headers are the headers as they were read: joined if they take several rows.
+	Headers []cell.Value
+	// Label tells the run from others in the same rows: "call", "put", a number or "".
 	Label string
 	// Neighbour is the last of the user's columns in the header row.
 	Neighbour int
 	Sources   [columns.Roles]Source
 	Contracts []Contract
-
-	half bool
 }
 
-// Source is where the value for a role comes from.
-type Source struct {
-	// Col is the column, or −1. Row is −1 too, unless it is one cell for every contract.
-	Row, Col int
-	// Value stands in where there is no column, or the column's cell is empty.
-	Value cell.Value
-	// Scale multiplies the column's bare numbers.
-	Scale float64
-	// Origin says where Value came from.
-	Origin string
-}
+// Source is where the value for a role comes from: a column Col, one cell at Row and Col, or a
+// Value from its Origin. Scale multiplies a column's bare numbers.
+type Source contracts.Source
 
 // Chain is what a workbook holds.
 type Chain struct {
 	Runs []*Run
 	// Summary says what was taken from where, what was assumed and what was left out.
 	Summary []string
+	// Problems are those lines of Summary that a flag would change.
+	Problems []problem.Problem
 }
 
 // Contracts returns the number of contracts.
@@ -122,203 +101,74 @@ func (c *Chain) Contracts() (n int) {
 }
 
 // Lack is the error for facts that neither the file nor the options give.
-type Lack struct {
-	Roles   []columns.Role
-	Reasons []string // what was found instead, where something was
-	Headers []string
+type Lack contracts.Lack
+
+func (l *Lack) Error() string { return (*contracts.Lack)(l).Error() }
+
+// tableOf returns a workbook as the reader takes it, sheet for sheet. They share their cells.
+func tableOf(book *sheet.Book) *table.Book {
+	t := &table.Book{Epoch: calendar.Date(book.Epoch()), Decimal: book.Decimal}
+	for _, s := range book.Sheets {
+		t.Sheets = append(t.Sheets, &table.Sheet{Name: s.Name, Hidden: s.Hidden, Rows: s.Rows, Percent: s.Percent})
+	}
+	return t
 }
 
-var flagOf = map[columns.Role]string{
-	columns.Spot: "--spot PRICE", columns.Date: "--asof YYYY-MM-DD", columns.Expiry: "--expiry YYYY-MM-DD",
-	columns.Rate: "--rate 0.04 (for 4%)", columns.Yield: "--yield 0.01 (for 1%)", columns.Type: "--type call or --type put",
-	columns.Price: "--vol 0.2 to price at 20%",
-}
-
-func (l *Lack) Error() string {
-	var names, flags []string
-	for _, role := range l.Roles {
-		name := role.String()
-		switch role {
-		case columns.Date:
-			name = "valuation date"
-		case columns.Price:
-			name = "quotes (bid and ask, or price)"
-		}
-		if names = append(names, name); flagOf[role] != "" {
-			flags = append(flags, flagOf[role])
-		}
-	}
-	text := "found no " + strings.Join(names, " and no ")
-	if len(l.Reasons) > 0 {
-		text += " (" + strings.Join(l.Reasons, "; ") + ")"
-	}
-	if len(flags) > 0 {
-		text += "; pass " + strings.Join(flags, " and ") + ", or"
-	} else {
-		text += ";"
-	}
-	return fmt.Sprintf("%s name its column with --column %s=HEADER. The headers seen are: %s", text, l.Roles[0], strings.Join(l.Headers, ", "))
-}
-
-// finder is the state of one search.
-type finder struct {
-	Options
-	*values
-	ctx     context.Context
-	pages   []*page
-	classes map[string]columns.Header
-	said    map[string][]string // the summary's lines, by topic
-	topics  []string
+// Values returns a reader of a workbook's cells, for any plain table, by the options' conventions.
+func (o *Options) Values(book *sheet.Book) *table.Values {
+	return tableOf(book).Values(o.Decimal, o.Order)
 }
 
 // Find returns the contracts in a book. A table that lacks a fact is left out, with a
 // line in the summary, unless no table can be read.
 func Find(ctx context.Context, book *sheet.Book, o Options) (*Chain, error) {
-	f := &finder{Options: o, values: newValues(book, o), ctx: ctx, classes: map[string]columns.Header{}, said: map[string][]string{}}
-	var only *sheet.Sheet
+	t := tableOf(book)
+	asked := contracts.Options{Given: o.Given, AsOfZone: o.AsOfZone, Columns: o.Columns, Order: o.Order, Decimal: o.Decimal,
+		CashDividends: o.CashDividends, Future: o.Future, QuoteScale: o.QuoteScale, InUnderlying: o.InUnderlying, Calendar: o.Calendar}
+	if o.SpotImplied {
+		asked.Optional = []columns.Role{columns.Spot}
+	}
 	if o.Sheet != "" {
-		var err error
-		if only, err = book.Find(o.Sheet); err != nil {
-			return nil, fmt.Errorf("--sheet: %w", err)
-		}
-	}
-	for _, s := range book.Sheets {
-		p, err := f.scan(s)
+		only, err := book.Find(o.Sheet)
 		if err != nil {
-			return nil, err
+			return nil, problem.Mark(fmt.Errorf("--sheet: %w", err), problem.Problem{Kind: problem.Invalid, Field: "sheet", Value: o.Sheet, Message: err.Error()})
 		}
-		p.wanted = only == s || only == nil && !s.Hidden
-		if f.pages = append(f.pages, p); only == nil && s.Hidden && len(p.runs) > 0 {
-			f.say("left out", fmt.Sprintf("the hidden sheet %q; --sheet fills it", s.Name))
-		}
+		asked.Sheet = t.Sheets[slices.Index(book.Sheets, only)]
 	}
-	f.settleOrder()
 
 	chain := &Chain{}
-	var lack *Lack
-	for _, p := range f.pages {
-		for _, r := range p.runs {
-			if !p.wanted {
-				break
-			}
-			run, err := f.read(p, r)
-			if l, ok := errors.AsType[*Lack](err); ok {
-				if lack == nil {
-					lack = l
-				}
-				what, _, _ := strings.Cut(l.Error(), "; pass")
-				f.say("left out", fmt.Sprintf("the table at %s: %s", f.where(p.Sheet, r.header, r.left), what))
-			} else if err != nil {
-				return nil, err
-			} else {
-				chain.Runs = append(chain.Runs, run)
-			}
+	var last *contracts.Run
+	found, err := contracts.Find(ctx, t, asked, func(from *contracts.Run, c *contracts.Contract) {
+		if from != last {
+			last = from
+			chain.Runs = append(chain.Runs, newRun(book.Sheets[slices.Index(t.Sheets, from.Sheet)], from))
 		}
-	}
-	switch {
-	case len(chain.Runs) == 0 && lack != nil:
-		return nil, lack
-	case len(chain.Runs) == 0:
-		return nil, f.noTable()
-	}
-	if err := errors.Join(f.checkColumnsExist(), checkOneSpot(chain.Runs)); err != nil {
+		run := chain.Runs[len(chain.Runs)-1]
+		run.Contracts = append(run.Contracts, Contract(*c))
+	})
+	if lack, ok := errors.AsType[*contracts.Lack](err); ok {
+		return nil, problem.Mark((*Lack)(lack), lack.Problems()...)
+	} else if err != nil {
 		return nil, err
 	}
-	labelSides(chain.Runs)
-	for _, topic := range f.topics {
-		lines := f.said[topic]
-		if most := 3; len(lines) > most+1 && topic != "left out" {
-			lines = append(lines[:most], fmt.Sprintf("and %d more", len(lines)-most))
-		}
-		chain.Summary = append(chain.Summary, topic+": "+strings.Join(lines, "; "))
+	for i, from := range found.Runs {
+		chain.Runs[i].Label = from.Label
 	}
+	chain.Summary, chain.Problems = found.Summary, found.Problems
 	return chain, nil
 }
 
-// say adds to the summary.
-func (f *finder) say(topic, line string) {
-	if f.said[topic] == nil {
-		f.topics = append(f.topics, topic)
+func newRun(s *sheet.Sheet, from *contracts.Run) *Run {
+	run := &Run{Sheet: s, HeaderRow: from.HeaderRow, Headers: from.Headers, Neighbour: from.Neighbour, Contracts: make([]Contract, 0, from.Size)}
+	for role, source := range from.Sources {
+		run.Sources[role] = Source(source)
 	}
-	if lines := f.said[topic]; !slices.Contains(lines[:min(len(lines), 100)], line) {
-		f.said[topic] = append(lines, line)
-	}
+	return run
 }
 
-// noTable explains why no contracts were found, from the row most like a header.
-func (f *finder) noTable() error {
-	var best []string
-	bestScore, hasStrike := 0, false
-	for _, p := range f.pages {
-		for _, row := range p.Rows[:min(len(p.Rows), 50)] {
-			headers, score, strike := headerTexts(row), 0, false
-			for _, v := range row {
-				if role := f.classify(v).Role; role != columns.None {
-					score, strike = score+4, strike || role == columns.Strike
-				}
-			}
-			if score += len(headers); p.wanted && score > bestScore {
-				best, bestScore, hasStrike = headers, score, strike
-			}
-		}
-	}
-	if best == nil {
-		return errors.New("found no table of options: it needs a header row, with a column for the strike or the option's symbol")
-	}
-	if hasStrike {
-		return fmt.Errorf("found no contracts under the headers %s", strings.Join(best, ", "))
-	}
-	return &Lack{Roles: []columns.Role{columns.Strike}, Headers: best}
-}
+// IsOurs reports whether a header is that of a column which Snell added.
+func IsOurs(header cell.Value) bool { return contracts.IsOurs(header) }
 
-func headerTexts(row []cell.Value) (texts []string) {
-	for _, v := range row {
-		if v.Kind() == cell.KindText && !v.IsBlank() && len(texts) < 60 && !slices.Contains(texts, v.Quoted()) {
-			texts = append(texts, v.Quoted())
-		}
-	}
-	return texts
-}
-
-// checkColumnsExist refuses a --column that matched nothing, which must be a slip.
-func (f *finder) checkColumnsExist() error {
-	for role := range columns.Roles {
-		header, given := f.Columns[role]
-		var seen []string
-		found := false
-		for _, p := range f.pages {
-			for _, r := range p.runs {
-				seen = headerTexts(p.Rows[r.header])
-				found = found || slices.ContainsFunc(p.Rows[r.header], func(v cell.Value) bool { return sameHeader(v.String(), header) })
-			}
-		}
-		if given && !found {
-			return fmt.Errorf("--column %s=%s: there is no such header. The headers seen are: %s", role, header, strings.Join(seen, ", "))
-		}
-	}
-	return nil
-}
-
-// checkOneSpot refuses a single spot for contracts on several underlyings or dates.
-func checkOneSpot(runs []*Run) error {
-	firsts := map[string]*Contract{}
-	for _, run := range runs {
-		spot := run.Sources[columns.Spot]
-		if spot.Col >= 0 && spot.Row < 0 {
-			continue
-		}
-		for i := range run.Contracts {
-			c, first := &run.Contracts[i], firsts[spot.Origin]
-			switch {
-			case c.Broken:
-			case first == nil:
-				firsts[spot.Origin] = c
-			case !SameUnderlying(c.Underlying, first.Underlying):
-				return fmt.Errorf("the file has options on both %s and %s, but one spot, from %s; add a spot column, or fill one sheet at a time with --sheet", first.Underlying, c.Underlying, spot.Origin)
-			case c.Date.Day() != first.Date.Day():
-				return fmt.Errorf("the file has quotes of both %v and %v, but one spot, from %s; add a spot column, or pass --asof if they are all of one day", first.Date.Day(), c.Date.Day(), spot.Origin)
-			}
-		}
-	}
-	return nil
-}
+// SameUnderlying reports whether two names can be one underlying: either is unknown, or they differ
+// only by a vendor's spelling or by the mark of an adjusted or weekly series, as AAPL7 and SPXW do.
+func SameUnderlying(a, b string) bool { return records.SameUnderlying(a, b) }

@@ -3,6 +3,8 @@ package sheet
 import (
 	"strconv"
 	"strings"
+
+	"snell/internal/table"
 )
 
 // Area is a rectangle of cells, ends included.
@@ -38,12 +40,7 @@ func (a Area) String() string {
 }
 
 // AppendColumn appends a column's letters.
-func AppendColumn(b []byte, col int) []byte {
-	if col >= 26 {
-		b = AppendColumn(b, col/26-1)
-	}
-	return append(b, byte('A'+col%26))
-}
+func AppendColumn(b []byte, col int) []byte { return table.AppendColumn(b, col) }
 
 // Column returns a column's letters.
 func Column(col int) string { return string(AppendColumn(nil, col)) }

@@ -11,6 +11,7 @@ import (
 
 	"snell/functions/calendar"
 	"snell/functions/cell"
+	"snell/internal/table"
 )
 
 // Limits on a workbook. The first two are Excel's.
@@ -141,27 +142,39 @@ func (s *Sheet) Grid(a Area) cell.Grid {
 }
 
 // Plain rewrites text that is a number or a date in the book's own conventions, such
-// as 1.234,5 or 03/04/2025 beside 25/04/2025, in the form that the functions read.
+// as 1.234,5 or 03/04/2025 beside 25/04/2025, in the form that the functions read. A percent
+// sign, a time zone and a price in ticks keep their meaning. A number that could be read in two
+// ways becomes an error cell, which matters only if it is used; so the error returned is nil.
 func (b *Book) Plain(cells []cell.Value) error {
 	var witnesses calendar.Witnesses
 	for _, v := range cells {
-		if v.Kind() == cell.KindText {
-			witnesses.Hear(v.String())
-		}
+		table.Hear(&witnesses, v)
 	}
 	for i, v := range cells {
-		if v.Kind() != cell.KindText {
-			continue
-		}
-		if x, err := ParseNumber(v.String(), b.Decimal); err == nil {
-			cells[i] = cell.Number(x)
-		} else if errors.Is(err, ErrAmbiguousMark) {
-			return fmt.Errorf("%s %w, and nothing in the file settles it; write it without a thousands separator, or with a fourth decimal", v.Quoted(), err)
-		} else if date, err := calendar.Parse(v.String(), witnesses.Verdict()); err == nil {
-			cells[i] = cell.Text(date.String())
-		} else {
-			cells[i] = cell.Parse(v.String())
+		if _, inTicks := table.TicksOf(v); v.Kind() == cell.KindText && !inTicks {
+			cells[i] = b.plain(v, witnesses.Verdict())
 		}
 	}
 	return nil
+}
+
+func (b *Book) plain(v cell.Value, order calendar.Order) cell.Value {
+	text := v.String()
+	x, err := ParseNumber(text, b.Decimal)
+	switch {
+	case err == nil && strings.Contains(text, "%"):
+		return cell.Text(cell.Number(table.Round(100*x)).String() + "%")
+	case err == nil:
+		return cell.Number(x)
+	case errors.Is(err, ErrAmbiguousMark):
+		return cell.Error(cell.BadInput, fmt.Sprintf("%s %v, and nothing in the file settles it; write it without a thousands separator, or with a fourth decimal", v.Quoted(), err))
+	}
+	date, err := calendar.Parse(text, order)
+	if err != nil {
+		return cell.Parse(text)
+	}
+	if zone := table.ZoneOf(text); zone != nil && date.Timed() {
+		return cell.Text(date.String() + table.Offset(date, zone))
+	}
+	return cell.Text(date.String())
 }

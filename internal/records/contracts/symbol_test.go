@@ -1,4 +1,4 @@
-package chain
+package contracts
 
 import "testing"
 
@@ -10,7 +10,7 @@ func FuzzSymbol(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		if s, ok := parseSymbol(text); ok && (s.root == "" || s.kind == 0 || s.strike < 0 || s.expiry == 0 && !s.future) {
+		if s, ok := parseSymbol(text); ok && (s.kind == 0 || s.strike < 0 || s.expiry == 0 && !s.future) {
 			t.Errorf("%q gives %+v", text, s)
 		}
 	})

@@ -1,25 +1,26 @@
-package chain
+package contracts
 
 import (
 	"cmp"
 	"iter"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
-	"snell/functions/calendar"
 	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/option"
+	"snell/internal/table"
 )
 
 // note is a label that may say what the rows below it are.
 type note struct {
 	row, col int
 	side     option.Type
-	named    bool   // it names calls, puts or both
 	date     string // a date in it that is not said to be the valuation date
 	expiry   bool   // the date is said to be an expiry
+	number   int    // a year, or the size of a contract; −1 for one that delivers more than shares
 }
 
 // fact is a spot, date, rate, yield or underlying that stands outside a table.
@@ -29,6 +30,7 @@ type fact struct {
 	rank     int  // lower is surer
 	whole    bool // the value is the whole cell, so that a formula can refer to it
 	percent  bool // the label says that it is a percentage
+	future   bool // the label says that it is a futures price
 }
 
 // weak is the rank from which a label, such as "Last", only may mean the spot.
@@ -42,26 +44,32 @@ var (
 	saysAsOf      = regexp.MustCompile(`\b(as ?of|as at|downloaded|quotes?d?|valuation|pricing|snapshot|updated|retrieved|exported|generated|today)\b|^date\b|\d:\d\d`)
 	saysExpiry    = regexp.MustCompile(`\b(exp|expir\w*|matur\w*)\b`)
 	saysOther     = regexp.MustCompile(`\b(div\w*|earnings|theo|ex-?date|split|settle\w*)\b`)
+	// "March 2026", "Mar '26", "2026"
+	saysYear = regexp.MustCompile(`^(20\d\d)$|\b(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?,?[ -](?:((?:19|20)\d\d)|'(\d\d))\b`)
+	// "17 jan 20 (286) 100 (xyz/ws 53)", "15-nov-19 (31d); csize 100"
+	saysSize = regexp.MustCompile(`(?:\(\d+\)|csize) (\d+)(/\d+| \([^)]*\d\))?`)
 )
 
 // factRole reads the label of a fact. The spot also goes by the names of a quote.
-func (f *finder) factRole(label string) columns.Header {
+func (f *finder) factRole(label string) header {
 	h := f.classify(cell.Text(label))
 	switch key := columns.Key(label); {
-	case h.Role == columns.Spot || h.Role == columns.Date || h.Role == columns.Rate || h.Role == columns.Yield || h.Role == columns.Underlying:
+	case h.Role == columns.Spot || h.Role == columns.Date || h.Role == columns.Rate || h.Role == columns.Yield || h.Role == columns.Underlying || h.Role == timeOfDay:
 		return h
 	case h.Role == columns.Expiry && len(key) > 2 && key != "exdate":
 		return h
+	case key == "future" || key == "futures":
+		return header{Header: columns.Header{Role: columns.Spot, Rank: weak - 1}, future: true}
 	case key == "currentprice" || key == "currentstockprice":
-		return columns.Header{Role: columns.Spot, Rank: weak - 1}
+		return header{Header: columns.Header{Role: columns.Spot, Rank: weak - 1}}
 	case key == "lastupdate" || key == "lastupdatedate" || key == "updated":
-		return columns.Header{Role: columns.Date, Rank: weak}
+		return header{Header: columns.Header{Role: columns.Date, Rank: weak}}
 	case h.Role == columns.Symbol && h.Rank == 0 && h.Side == 0:
-		return columns.Header{Role: columns.Underlying}
+		return header{Header: columns.Header{Role: columns.Underlying}}
 	case h.Role == columns.Price && h.Side == 0 && key != "premium":
-		return columns.Header{Role: columns.Spot, Rank: weak + h.Rank}
+		return header{Header: columns.Header{Role: columns.Spot, Rank: weak + h.Rank}}
 	}
-	return columns.Header{}
+	return header{}
 }
 
 // note takes what it can from a text cell outside a table. One that stands beside the
@@ -74,7 +82,7 @@ func (f *finder) note(p *page, row, col int, beside bool) {
 	f.valueOfLabel(p, row, col, text)
 
 	lower := strings.ToLower(text)
-	date := calendar.Find(text)
+	date := findDate(text)
 	label := ""
 	if len(date) == len(text) { // a date in a cell of its own may have a label beside or above it
 		for _, beside := range []cell.Value{p.At(row, col-1), p.At(row-1, col)} {
@@ -96,18 +104,49 @@ func (f *finder) note(p *page, row, col int, beside bool) {
 		n.date = ""
 	}
 	if rest := strings.Replace(lower, date, "", 1); date != "" {
-		if second := calendar.Find(rest); second != "" {
+		if second := findDate(rest); second != "" {
 			f.secondDate(p, &n, rest, second)
 		}
 	}
-	if len(columns.Words(text)) <= 10 {
-		n.side, n.named = columns.SideOf(text)
-	}
 	if !beside || n.expiry {
-		p.notes = append(p.notes, n)
+		p.addLabel(n, text, lower)
 	}
+	if table.HasDigit(text) {
+		f.labelledFigures(p, row, col, strings.Replace(lower, date, "", min(len(date), 1)))
+	}
+}
 
-	for _, g := range labelled.FindAllStringSubmatch(strings.Replace(lower, date, "", min(len(date), 1)), -1) {
+// addLabel files a label under each thing that it says of the rows below it.
+func (p *page) addLabel(n note, text, lower string) {
+	if side, named := columns.SideOf(text); named && len(columns.Words(text)) <= 10 {
+		n.side = side
+		p.sided = append(p.sided, n)
+	}
+	if !table.HasDigit(text) {
+		return
+	}
+	if g := saysSize.FindStringSubmatch(lower); g != nil && n.date != "" {
+		n.number, _ = strconv.Atoi(g[1]) // too many digits give a size that is not the usual one
+		if g[2] != "" {
+			n.number = -1
+		}
+		p.sized = append(p.sized, n)
+	}
+	if n.date != "" {
+		p.dated = append(p.dated, n)
+		p.years = append(p.years, n)
+	} else if g := saysYear.FindStringSubmatch(lower); g != nil && findDate(text) == "" {
+		n.number, _ = strconv.Atoi(g[1] + g[2] + g[3]) // two or four digits
+		if g[3] != "" {
+			n.number += 2000
+		}
+		p.years = append(p.years, n)
+	}
+}
+
+// labelledFigures records the spots, rates and yields that follow their labels in a line of text.
+func (f *finder) labelledFigures(p *page, row, col int, text string) {
+	for _, g := range labelled.FindAllStringSubmatch(text, -1) {
 		words := strings.Fields(g[1])
 		// The label is the longest run of last words that means something, as in "AAPL spot: 5".
 		for from := max(len(words)-4, 0); from < len(words); from++ {
@@ -118,7 +157,7 @@ func (f *finder) note(p *page, row, col int, beside bool) {
 				break // "strike price 100", "dividend rate 2"
 			}
 			if sure && (h.Role == columns.Spot || h.Role == columns.Rate || h.Role == columns.Yield) {
-				p.facts[h.Role] = append(p.facts[h.Role], fact{row: row, col: col, value: cell.Text(strings.TrimRight(g[2], ".,")), rank: h.Rank, percent: h.Percent})
+				p.facts[h.Role] = append(p.facts[h.Role], fact{row: row, col: col, value: cell.Text(strings.TrimRight(g[2], ".,")), rank: h.Rank, percent: h.Percent, future: h.future})
 				break
 			}
 		}
@@ -145,9 +184,15 @@ func (f *finder) valueOfLabel(p *page, row, col int, label string) {
 	h := f.factRole(label)
 	if g := tickerAndName.FindStringSubmatch(label); g != nil && h.Role == columns.None && col == 0 && f.classify(cell.Text(label)).Role == columns.None {
 		// A title line of a ticker and its price, as in "AAPL (Apple Inc.),202.63".
-		if strings.Contains(label, "(") || slices.ContainsFunc(p.runs, func(r *run) bool { return f.rootOf(p, r) == g[1] }) {
-			h = columns.Header{Role: columns.Spot, Rank: 2 * weak}
+		if strings.Contains(label, "(") || p.roots[g[1]] {
+			h.Header = columns.Header{Role: columns.Spot, Rank: 2 * weak}
 		}
+	}
+	if name, rest, ok := strings.Cut(label, ": "); ok && f.factRole(name).Role == timeOfDay {
+		p.facts[timeOfDay] = append(p.facts[timeOfDay], fact{row: row, col: col, value: cell.Text(rest)})
+	}
+	if h.Role == columns.None {
+		return
 	}
 	places := [][2]int{{row, col + 1}, {row + 1, col}}
 	if p.At(row, col+1).IsBlank() && f.factRole(p.At(row+1, col).String()).Role != columns.None || strings.HasSuffix(label, ":") {
@@ -155,15 +200,19 @@ func (f *finder) valueOfLabel(p *page, row, col int, label string) {
 	}
 	for _, at := range places {
 		v := p.At(at[0], at[1])
-		found := fact{row: at[0], col: at[1], value: v, rank: h.Rank, whole: true, percent: h.Percent && !p.Percent[at[1]]}
+		found := fact{row: at[0], col: at[1], value: v, rank: h.Rank, whole: true, percent: h.Percent && !p.Percent[at[1]], future: h.future}
 		switch role := h.Role; {
-		case role == columns.None || missing(v):
+		case table.Missing(v):
 			continue
-		case role == columns.Expiry && f.dated(v):
-			p.notes = append(p.notes, note{row: row, col: col, date: v.String(), expiry: true})
+		case (role == timeOfDay || role == columns.Date) && isTimeOfDay(v):
+			p.facts[timeOfDay] = append(p.facts[timeOfDay], found)
+		case role == timeOfDay:
+			continue
+		case role == columns.Expiry && f.Dated(v):
+			p.dated = append(p.dated, note{row: row, col: col, date: v.String(), expiry: true})
 		case role == columns.Underlying && f.numeric(v):
 			p.facts[columns.Spot] = append(p.facts[columns.Spot], found)
-		case role == columns.Date && f.dated(v),
+		case role == columns.Date && f.Dated(v),
 			role == columns.Underlying && f.classify(v).Role == columns.None,
 			role != columns.Date && role != columns.Expiry && f.numeric(v):
 			p.facts[role] = append(p.facts[role], found)
@@ -174,17 +223,25 @@ func (f *finder) valueOfLabel(p *page, row, col int, label string) {
 	}
 }
 
+// isTimeOfDay reports whether a cell is text such as 15:30.
+func isTimeOfDay(c cell.Value) bool {
+	_, _, ok := table.TimeOfDay(c)
+	return ok
+}
+
 // rootOf returns the underlying of a run's first contract, if its row says.
-func (f *finder) rootOf(p *page, r *run) string {
+func rootOf(p *page, r *run) string {
 	s, _ := parseSymbol(p.At(r.rows[0], r.cols[columns.Symbol]).String())
 	return cmp.Or(strings.TrimSpace(p.At(r.rows[0], r.cols[columns.Underlying]).String()), s.root)
 }
 
-// above returns the notes that stand over a run, within its block, nearest first.
-func (p *page) above(r *run) iter.Seq[note] {
+// above returns those of some notes that stand over a run, within its block, nearest first. It
+// looks no further than a few hundred, so that a sheet of many sections takes linear time.
+func above(notes []note, r *run) iter.Seq[note] {
+	const farthest = 300
 	return func(yield func(note) bool) {
-		end, _ := slices.BinarySearchFunc(p.notes, r.rows[0], func(n note, row int) int { return n.row - row })
-		for _, n := range slices.Backward(p.notes[:end]) {
+		end, _ := slices.BinarySearchFunc(notes, r.rows[0], func(n note, row int) int { return n.row - row })
+		for _, n := range slices.Backward(notes[max(end-farthest, 0):end]) {
 			if r.left <= n.col && n.col <= r.right && !yield(n) {
 				return
 			}

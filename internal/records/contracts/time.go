@@ -1,6 +1,7 @@
-package chain
+package contracts
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -11,13 +12,17 @@ import (
 	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/read"
+	"snell/internal/table"
 )
 
 // resolveTime settles how the time to expiry is known: from an expiry and a valuation
 // date if both can be had, or else from a column of years or of days.
 func (r *resolver) resolveTime() {
-	s := r.sources
+	s := &r.sources
 	r.expiryAsSpan()
+	if date, ok := r.noteDate(cell.Text(r.expiry), "the expiry in a header"); ok {
+		r.take(columns.Expiry, cell.Number(float64(date)), "the headers")
+	}
 	spanned := r.has(columns.Years) || r.has(columns.Days)
 	own := r.has(columns.Expiry) || r.symbol.expiry != 0
 	if !own && !spanned {
@@ -34,20 +39,26 @@ func (r *resolver) resolveTime() {
 	}
 	r.need(columns.Expiry, dated || spanned)
 	r.need(columns.Date, r.has(columns.Date) || spanned)
+	if times := r.page.nearest(timeOfDay, r.run); len(times) == 1 && !r.has(timeOfDay) {
+		r.take(timeOfDay, times[0].value, r.Where(r.page.Sheet, times[0].row, times[0].col))
+	}
 }
 
 // expiryAsSpan moves an expiry that is a number of years or days, not a date, to that role.
 func (r *resolver) expiryAsSpan() {
-	s := r.sources
+	s := &r.sources
 	var dates, spans, wholes int
 	largest := 0.0
-	for _, row := range sample(r.rows) {
+	for _, row := range table.Sample(r.rows) {
 		c := r.cell(columns.Expiry, row)
-		v, _ := r.number(c)
-		if x, ok := v.Float(); r.dated(c) {
+		v, _ := r.Number(c)
+		if x, ok := v.Float(); r.Dated(c) {
 			dates++
+		} else if _, isTenor := table.Tenor(c); isTenor {
+			spans++
 		} else if r.numeric(c) {
-			if spans, largest = spans+1, max(largest, x); ok && x == math.Trunc(x) {
+			spans, largest = spans+1, max(largest, x)
+			if ok && x == math.Trunc(x) {
 				wholes++
 			}
 		}
@@ -55,10 +66,14 @@ func (r *resolver) expiryAsSpan() {
 	if spans <= dates {
 		return
 	}
-	switch header := r.page.At(r.header, s[columns.Expiry].Col); {
+	switch header := table.At(r.cells, s[columns.Expiry].Col); {
 	case r.has(columns.Years) || r.has(columns.Days):
 	case s[columns.Expiry].Col >= 0 && wholes == spans && largest > 3 || largest > read.MaxYears:
-		r.lack.Reasons = append(r.lack.Reasons, fmt.Sprintf("the numbers under %s could be days or years: say which with --column days=%s or --column years=%[2]s", header.Quoted(), header))
+		cure := fmt.Sprintf("say which with --column days=%s or --column years=%[1]s", header)
+		if r.Range {
+			cure = `head them "days" or "years"`
+		}
+		r.lack.Reasons = append(r.lack.Reasons, fmt.Sprintf("the numbers under %s could be days or years: %s", header.Quoted(), cure))
 	default:
 		s[columns.Years] = s[columns.Expiry]
 	}
@@ -68,7 +83,7 @@ func (r *resolver) expiryAsSpan() {
 // expiryFromLabel takes the nearest date above the run, or else the sheet's name. A
 // date that is not called an expiry must be after the valuation date.
 func (r *resolver) expiryFromLabel() {
-	today, _ := r.date(r.cell(columns.Date, r.rows[0]))
+	today, _ := r.Date(r.cell(columns.Date, r.rows[0]))
 	if x, ok := r.sources[columns.Date].Value.Float(); ok {
 		today = calendar.Date(x)
 	}
@@ -79,23 +94,18 @@ func (r *resolver) expiryFromLabel() {
 		}
 		return ok
 	}
-	for n := range r.page.above(r.run) {
-		if n.date != "" && try(n.date, n.expiry, r.where(r.page.Sheet, n.row, n.col)) {
+	for n := range above(r.page.dated, r.run) {
+		if try(n.date, n.expiry, r.Where(r.page.Sheet, n.row, n.col)) {
 			return
 		}
 	}
 	// One labelled expiry anywhere on the sheet, or else in the book, serves for all.
-	for _, pages := range [][]*page{{r.page}, slices.DeleteFunc(slices.Clone(r.pages), func(p *page) bool { return len(p.runs) > 0 })} {
-		places := map[string]string{}
-		for _, p := range pages {
-			for _, n := range p.notes {
-				if n.expiry {
-					places[n.date] = r.where(p.Sheet, n.row, n.col)
-				}
-			}
+	for _, places := range []map[string]string{r.page.expiries, r.bookExpiries} {
+		if len(places) > 1 {
+			places = nil
 		}
 		for date, place := range places {
-			if len(places) == 1 && try(date, true, place) {
+			if try(date, true, place) {
 				return
 			}
 		}
@@ -105,39 +115,61 @@ func (r *resolver) expiryFromLabel() {
 	}
 }
 
+// titleDates are the dates on a sheet that nothing labels, rising.
+type titleDates struct {
+	before calendar.Date // the first expiry in the sheet's rows
+	dates  []calendar.Date
+	places []string
+	err    error
+}
+
 // dateFromBareTitle takes a date that nothing labels as the valuation date, if it is
 // the only one on the sheet that comes before the contracts expire.
 func (r *resolver) dateFromBareTitle() {
-	first := calendar.Last
+	labelled, _ := r.sources[columns.Expiry].Value.Float()
+	if r.page.titleDates == nil {
+		r.page.titleDates = r.findTitleDates()
+	}
+	t := r.page.titleDates
+	end, _ := slices.BinarySearch(t.dates, cmp.Or(calendar.Date(labelled), t.before))
+	switch {
+	case t.err != nil:
+		r.err = t.err
+	case end == 1:
+		r.take(columns.Date, cell.Number(float64(t.dates[0])), t.places[0])
+	case end > 1:
+		var rivals []string
+		for i := range min(end, 4) {
+			rivals = append(rivals, fmt.Sprintf("%v in %s", t.dates[i], t.places[i]))
+		}
+		r.doubt(columns.Date, "it could be "+strings.Join(rivals, " or "))
+	}
+}
+
+func (r *resolver) findTitleDates() *titleDates {
+	t := &titleDates{before: calendar.Last}
 	for _, run := range r.page.runs {
-		for _, row := range sample(run.rows) {
+		for _, row := range table.Sample(run.rows) {
 			if s, ok := parseSymbol(r.page.At(row, run.cols[columns.Symbol]).String()); ok && s.expiry != 0 {
-				first = min(first, s.expiry)
-			} else if date, err := r.date(r.page.At(row, run.cols[columns.Expiry])); err == nil {
-				first = min(first, date)
+				t.before = min(t.before, s.expiry)
+			} else if date, err := r.Date(r.page.At(row, run.cols[columns.Expiry])); err == nil {
+				t.before = min(t.before, date)
 			}
 		}
 	}
-	if x, ok := r.sources[columns.Expiry].Value.Float(); ok {
-		first = calendar.Date(x)
-	}
 	places := map[calendar.Date]string{}
-	for _, n := range r.page.notes {
-		place := r.where(r.page.Sheet, n.row, n.col)
-		if n.date == "" || n.expiry {
+	for _, n := range r.page.dated {
+		place := r.Where(r.page.Sheet, n.row, n.col)
+		if n.expiry {
 			continue
 		}
-		if date, ok := r.noteDate(cell.Text(n.date), place); ok && date < first {
+		if date, ok := r.noteDate(cell.Text(n.date), place); ok {
 			places[date.Day()] = place
 		}
 	}
-	var rivals []string
-	for _, date := range slices.Sorted(maps.Keys(places)) {
-		if rivals = append(rivals, fmt.Sprintf("%v in %s", date, places[date])); len(places) == 1 {
-			r.take(columns.Date, cell.Number(float64(date)), places[date])
-		}
+	t.dates, t.err = slices.Sorted(maps.Keys(places)), r.err
+	for _, date := range t.dates {
+		t.places = append(t.places, places[date])
 	}
-	if len(rivals) > 1 {
-		r.doubt(columns.Date, "it could be "+strings.Join(rivals[:min(len(rivals), 4)], " or "))
-	}
+	return t
 }

@@ -1,0 +1,79 @@
+package workbook
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"snell/functions/calendar"
+	"snell/functions/read"
+	"snell/workbook/chain"
+)
+
+// dividendSummary says how many dividends applied to each underlying, which have none that falls
+// before expiry, and which of the list's tickers matched nothing.
+func dividendSummary(all []*valued, listed chain.Dividends) (lines []string) {
+	if listed == nil {
+		return nil
+	}
+	type life struct {
+		underlying string
+		date       calendar.Date
+		years      float64
+	}
+	// applied holds the ex-dates used, by underlying.
+	applied, seen := map[string]map[float64]bool{}, map[life]bool{}
+	for _, v := range all {
+		for i := range v.Contracts {
+			c := &v.Contracts[i]
+			key := life{c.Underlying, c.Date, c.Expiry}
+			if c.Broken && !c.Unquoted || seen[key] {
+				continue
+			}
+			seen[key] = true
+			if applied[c.Underlying] == nil {
+				applied[c.Underlying] = map[float64]bool{}
+			}
+			for _, p := range v.schedule(i) {
+				if within, _ := (read.Schedule{p}).Within(read.Clock{AsOf: c.Date}, c.Expiry); len(within) > 0 {
+					applied[c.Underlying][p.ExDate] = true
+				}
+			}
+		}
+	}
+
+	var counts, late, unlisted, unmatched []string
+	names := slices.Sorted(maps.Keys(applied))
+	for _, name := range names {
+		own, _ := listed.For(name) // a fault in it has stopped the fill
+		switch shown := cmp.Or(name, "the chain"); {
+		case len(applied[name]) > 0:
+			counts = append(counts, fmt.Sprintf("%d applied to %s", len(applied[name]), shown))
+		case own == nil:
+			unlisted = append(unlisted, shown)
+		default:
+			late = append(late, shown)
+		}
+	}
+	for _, ticker := range slices.Sorted(maps.Keys(listed)) {
+		if !slices.ContainsFunc(names, func(name string) bool { return chain.SameUnderlying(ticker, name) }) {
+			unmatched = append(unmatched, ticker)
+		}
+	}
+	say := func(format string, items []string) {
+		const most = 20
+		if len(items) > most {
+			items = append(items[:most], fmt.Sprintf("and %d more", len(items)-most))
+		}
+		if items != nil {
+			lines = append(lines, "dividends: "+fmt.Sprintf(format, strings.Join(items, ", ")))
+		}
+	}
+	say("%s", counts)
+	say("none falls after the valuation date and before expiry for %s, so none applied; a downloaded history has only past ex-dates", late)
+	say("none are listed for %s", unlisted)
+	say("no contract matched the tickers %s", unmatched)
+	return lines
+}
