@@ -1,4 +1,8 @@
-// Package payoff says what an option pays on exercise: by name, or by a formula in Excel's syntax.
+// Package payoff says what an option pays on exercise: by name, or by a formula in Excel's
+// syntax. It is in the engines layer.
+//
+// A formula is compiled to closures. Its tree is kept, so that a simulation can ask where it
+// jumps or bends ([Payoff.Shape]), and whether it is a named payoff in other words ([Payoff.Named]).
 package payoff
 
 import (
@@ -47,6 +51,9 @@ type Payoff struct {
 	Value func(*State) float64
 	// Which of the running figures it uses.
 	Average, High, Low bool
+
+	formula *expression // nil for a name
+	assets  int
 }
 
 // Running reports whether the payoff depends on the path.
@@ -79,7 +86,10 @@ func Parse(text string, strike float64, assets int) (*Payoff, error) {
 	case assets == 1 && MaxCall <= kind && kind <= BasketPut:
 		kind %= 2
 	}
-	k := strike
+	return byName(kind, strike), nil
+}
+
+func byName(kind Kind, k float64) *Payoff {
 	p := &Payoff{Kind: kind, Strike: k, Average: kind == AsianCall || kind == AsianPut, High: kind == LookbackCall, Low: kind == LookbackPut}
 	p.Value = [...]func(*State) float64{
 		Call:         func(s *State) float64 { return s.Spots[0] - k },
@@ -94,5 +104,5 @@ func Parse(text string, strike float64, assets int) (*Payoff, error) {
 		LookbackCall: func(s *State) float64 { return s.High - k },
 		LookbackPut:  func(s *State) float64 { return k - s.Low },
 	}[kind]
-	return p, nil
+	return p
 }
