@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strings"
 
 	"snell/functions/cell"
 	"snell/functions/history"
@@ -24,7 +25,7 @@ var (
 	closesOptions = optionsParam("The names are " + closesHelp)
 	egarchOptions = optionsParam("The names are start: weighted (the first 75 returns) or sample, for the variance before the first return; " + closesHelp)
 	outputParam   = &Param{Name: "output", Help: `"price" or "boundary"`, neverZero: true, rule: read.Word("price", "boundary"), set: setVariety}
-	bandOptions   = optionsParam("The names are level (0.95 if left out), draws, seed, " + closesHelp)
+	bandOptions   = optionsParam("The names are level (0.95 if left out), " + closesHelp + "; draws and seed are accepted, and change nothing")
 
 	exampleCloses = []any{100, 101, 99.5, 100.5, 102}
 )
@@ -55,7 +56,7 @@ var volatility = []*Function{
 	{
 		Name:    "EGARCHVOL",
 		Summary: "Annual volatility beside each close: the next day's forecast from EGARCH(1,1).",
-		Details: besideCloses + " The parameters are fitted to all of them.",
+		Details: besideCloses + " The parameters are fitted to all of them, as by EGARCHFIT.",
 		Params:  []*Param{closesParam, egarchOptions}, Slow: true,
 		Example: Example{[]any{longCloses()}, "; 0.178"},
 		eval: filter(func(*inputs) int { return history.FewestForEGARCH }, func(c *call, _ *inputs, returns []float64) ([]float64, error) {
@@ -69,8 +70,10 @@ var volatility = []*Function{
 	{
 		Name:    "EGARCHFIT",
 		Summary: "Maximum-likelihood estimates of EGARCH(1,1), with robust standard errors.",
-		Details: "For returns r in percent and z = (r − mu)/√h, the next ln h is omega + alpha·(|z| − √(2/π)) + gamma·z + beta·ln h.",
-		Params:  []*Param{closesParam, egarchOptions}, Slow: true,
+		Details: "For returns r in percent and z = (r − mu)/√h, the next ln h is omega + alpha·(|z| − √(2/π)) + gamma·z + beta·ln h. " +
+			`The fit is kept where the filter forgets its start: alpha ≥ 0, 0 ≤ beta < 1, and at most 1% of an error in the first variance reaches the last. ` +
+			`The row "on a bound" names any of these that it has reached, which is common with a year of closes; the standard errors are then only a guide.`,
+		Params: []*Param{closesParam, egarchOptions}, Slow: true,
 		Example: Example{[]any{longCloses()}, "mu, -0.36"},
 		eval:    egarchReport,
 	},
@@ -95,7 +98,7 @@ var volatility = []*Function{
 	{
 		Name:    "GBMBAND",
 		Summary: "An American price or boundary at the vol fitted to closes, with a confidence band for the error in that vol.",
-		Details: "It gives a row for each contract: estimate, lower, upper.",
+		Details: "It gives a row for each contract: estimate, lower, upper. The band is exact for normal returns, however few: it comes from the χ² law of their variance.",
 		Params:  []*Param{closesParam, outputParam, typeParam, spotParam, strikeParam, expiryParam, rateParam, yieldParam, bandOptions},
 		Example: Example{[]any{exampleCloses, "price", "put", 100, 100, 1, 0.05, 0}, "5.54"},
 		eval:    band,
@@ -178,6 +181,7 @@ func egarchReport(c *call) (cell.Grid, error) {
 	r.add("log-likelihood", fit.LogLikelihood)
 	r.add("next vol", fit.Vols[len(fit.Vols)-1]*math.Sqrt(closes.PerYear/history.DaysPerYear))
 	r.add("returns", len(fit.Vols))
+	r.add("on a bound", cmp.Or(strings.Join(fit.OnBound, ", "), "none"))
 	return r.Grid, nil
 }
 
@@ -198,12 +202,13 @@ func (c *call) gbm(o *read.Options) (fit history.GBM, returns int, err error) {
 
 func band(c *call) (cell.Grid, error) {
 	o := read.NewOptions("options", c.arg(bandOptions))
-	level, draws, seed := o.Get("level", read.Within(0.5, 0.999), 0.95), o.Int("draws", 100, 1_000_000, 10_000), readSeed(o)
+	level := o.Get("level", read.Within(0.5, 0.999), 0.95)
+	o.Ignore("draws", "seed")
 	fit, _, err := c.gbm(o)
 	if err = cmp.Or(err, o.Err()); err != nil {
 		return cell.Grid{}, err
 	}
-	low, high := fit.VolBand(level, draws, seed)
+	low, high := fit.VolInterval(level)
 	return c.rows(3, quick, func(in *inputs, out []cell.Value) error {
 		list, vols := outputs.List{outputs.Price}, [3]float64{fit.Vol, low, high}
 		if in.variety == 1 {
@@ -213,7 +218,9 @@ func band(c *call) (cell.Grid, error) {
 		}
 		for i, vol := range vols {
 			in.Vol = vol
-			if err := list.Fill(out[i:], &in.Option, in.clock); err != nil {
+			if vol > option.MaxVol {
+				out[i] = cell.Error(cell.NoValue, "this end of the band is at a vol above 6; give more closes, or a lower level")
+			} else if err := list.Fill(out[i:], &in.Option, in.clock); err != nil {
 				return err
 			}
 		}

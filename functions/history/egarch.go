@@ -6,11 +6,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/optimize"
 	"gonum.org/v1/gonum/stat"
 
 	"snell/functions/fastmath"
-	"snell/functions/option"
 )
 
 // FewestForEGARCH is the fewest returns to which EGARCH is fitted.
@@ -18,6 +16,15 @@ const FewestForEGARCH = 100
 
 // ParameterNames are those of EGARCH.
 var ParameterNames = [5]string{"mu", "omega", "alpha", "gamma", "beta"}
+
+// The places of the parameters.
+const (
+	mu = iota
+	omega
+	alpha
+	gamma
+	beta
+)
 
 // EGARCH is Nelson's EGARCH(1,1) with normal shocks, for returns r in percent:
 //
@@ -29,6 +36,9 @@ type EGARCH struct {
 	LogLikelihood float64
 	// Vols holds, for each return, the annual vol forecast for the day after it.
 	Vols []float64
+	// OnBound names the limits at which the fit stopped: "alpha", "beta" or "invertibility".
+	// The standard errors take no account of them.
+	OnBound []string
 }
 
 // egarchSeries is the returns in percent, and the logarithm of the variance before the first.
@@ -37,27 +47,35 @@ type egarchSeries struct {
 	start   float64
 }
 
-// filter returns the log-likelihood. If logVariances is not nil, it gets ln h for each return
-// and for the day after the last.
-func (s egarchSeries) filter(p, logVariances []float64) (logLikelihood float64) {
+// filter returns the log-likelihood, and the filter's memory: the logarithm of the share of an
+// error in the first ln h that is left in the last,
+//
+//	Σ ln |beta − (alpha·|z| + gamma·z)/2|.
+//
+// If logVariances is not nil, it gets ln h for each return and for the day after the last.
+func (s egarchSeries) filter(p, logVariances []float64) (logLikelihood, memory float64) {
 	const meanSize = math.Sqrt2 / math.SqrtPi
-	logH := p[1] + p[4]*s.start
+	logH := p[omega] + p[beta]*s.start
 	for i, r := range s.returns {
 		if logVariances != nil {
 			logVariances[i] = logH
 		}
-		z := (r - p[0]) * fastmath.Exp(-logH/2)
+		z := (r - p[mu]) * fastmath.Exp(-logH/2)
+		news := p[alpha]*math.Abs(z) + p[gamma]*z
 		logLikelihood -= (logH + z*z) / 2
-		logH = p[1] + p[2]*(math.Abs(z)-meanSize) + p[3]*z + p[4]*logH
+		memory += fastmath.Log(math.Abs(p[beta] - news/2))
+		logH = p[omega] + news - p[alpha]*meanSize + p[beta]*logH
 	}
 	if logVariances != nil {
 		logVariances[len(s.returns)] = logH
 	}
-	return logLikelihood - float64(len(s.returns))*math.Log(2*math.Pi)/2
+	return logLikelihood - float64(len(s.returns))*math.Log(2*math.Pi)/2, memory
 }
 
-// FitEGARCH fits by maximum likelihood. The variance before the first return is the mean of
-// the first 75 squared deviations, weighted by 0.94ⁱ, or with fromSample the sample's own.
+// FitEGARCH fits by maximum likelihood, among the filters that forget their start: alpha is at
+// least 0, beta lies between 0 and 1, and at most 1% of an error in the first variance reaches
+// the last. The variance before the first return is the mean of the first 75 squared
+// deviations, weighted by 0.94ⁱ, or with fromSample the sample's own.
 func FitEGARCH(ctx context.Context, returns []float64, fromSample bool) (*EGARCH, error) {
 	s := egarchSeries{returns: make([]float64, len(returns))}
 	for i, r := range returns {
@@ -69,38 +87,24 @@ func FitEGARCH(ctx context.Context, returns []float64, fromSample bool) (*EGARCH
 		w := math.Pow(0.94, float64(i))
 		sum, weights = sum+w*(r-mean)*(r-mean), weights+w
 	}
-	if s.start = math.Log(sum / weights); fromSample {
+	s.start = math.Log(sum / weights)
+	if fromSample {
 		s.start = math.Log(variance)
 	}
 
-	// The likelihood has a kink in mu at every return, which stalls a gradient method. The
-	// simplex is started again from its own answer until that stops moving.
-	problem := optimize.Problem{Func: func(p []float64) float64 {
-		if value := -s.filter(p, nil); math.Abs(p[4]) < 1 && !math.IsNaN(value) {
-			return value
-		}
-		return math.Inf(1)
-	}}
-	best := optimize.Location{X: []float64{mean, 0.05 * math.Log(variance), 0.1, -0.05, 0.95}, F: math.Inf(1)}
-	for gain, restarts := 1.0, 0; gain > 1e-7 && restarts < 8; restarts++ {
-		settings := &optimize.Settings{FuncEvaluations: 3000, Converger: &optimize.FunctionConverge{Absolute: 1e-9, Iterations: 60}}
-		result, err := optimize.Minimize(problem, best.X, settings, &optimize.NelderMead{SimplexSize: 0.02})
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		if err != nil {
-			return nil, option.NoValue("EGARCH cannot be fitted to closes; they must move from day to day")
-		}
-		gain, best = best.F-result.F, result.Location
+	best, err := s.maximise(ctx, mean, math.Log(variance))
+	if err != nil {
+		return nil, err
 	}
-
-	fit := &EGARCH{Parameters: [5]float64(best.X)}
+	fit := &EGARCH{Parameters: [5]float64(best)}
 	logH := make([]float64, len(returns)+1)
-	fit.LogLikelihood = s.filter(best.X, logH)
+	var memory float64
+	fit.LogLikelihood, memory = s.filter(best, logH)
+	fit.OnBound = onBound(best, memory)
 	for _, x := range logH[1:] {
 		fit.Vols = append(fit.Vols, math.Sqrt(DaysPerYear*math.Exp(x))/100)
 	}
-	fit.Errors = s.errors(best.X, logH)
+	fit.Errors = s.errors(best, logH)
 	return fit, nil
 }
 
@@ -121,7 +125,7 @@ func (s egarchSeries) errors(p, logH []float64) (errors [5]float64) {
 		for k := range moved {
 			slope.SetVec(k, (moved[k][i]-logH[i])/step)
 		}
-		h, miss := math.Exp(logH[i]), r-p[0]
+		h, miss := math.Exp(logH[i]), r-p[mu]
 		score.ScaleVec((miss*miss/h-1)/2, slope)
 		score.SetVec(0, score.AtVec(0)+miss/h)
 		information.SymRankOne(information, 0.5, slope)
@@ -132,7 +136,8 @@ func (s egarchSeries) errors(p, logH []float64) (errors [5]float64) {
 	singular := inverse.Inverse(information) != nil
 	covariance.Product(&inverse, outer, &inverse)
 	for k := range errors {
-		if errors[k] = math.Sqrt(covariance.At(k, k)); singular {
+		errors[k] = math.Sqrt(covariance.At(k, k))
+		if singular {
 			errors[k] = math.NaN()
 		}
 	}

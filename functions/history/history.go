@@ -1,14 +1,16 @@
-// Package history estimates volatility from daily closes: the geometric Brownian motion
-// of Broadie, Detemple, Ghysels and Torrès (1996a) and the filters of their 1996b. Each
-// filter returns an annual vol for every return, from the returns up to and including it.
+// Package history estimates volatility from daily closes. It is in the market layer.
+//
+// It has the geometric Brownian motion of Broadie, Detemple, Ghysels and Torrès (1996a), by
+// maximum likelihood, and the filters of their 1996b: a moving window, an exponential weight
+// and Nelson's EGARCH. Each filter returns an annual vol for every return, from the returns up
+// to and including it.
 package history
 
 import (
 	"math"
-	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // DaysPerYear is the number of trading days in a year.
@@ -29,12 +31,14 @@ func Moving(returns []float64, window int) []float64 {
 	vols := make([]float64, len(returns))
 	var sum, squares float64
 	for i, r := range returns {
-		if sum, squares = sum+r, squares+r*r; i >= window {
+		sum, squares = sum+r, squares+r*r
+		if i >= window {
 			old := returns[i-window]
 			sum, squares = sum-old, squares-old*old
 		}
 		n := float64(window)
-		if vols[i] = math.Sqrt(DaysPerYear * max(squares-sum*sum/n, 0) / (n - 1)); i < window-1 {
+		vols[i] = math.Sqrt(DaysPerYear * max(squares-sum*sum/n, 0) / (n - 1))
+		if i < window-1 {
 			vols[i] = math.NaN()
 		}
 	}
@@ -71,14 +75,21 @@ func FitGBM(returns []float64) GBM {
 	}
 }
 
-// VolBand draws vols from the estimate's normal law, and returns the two between which the
-// share level of them lie (1996a, sections 3.3 and 4.2). Prices and boundaries are monotone
-// in the vol, so their values at these two are the quantiles of their own draws.
-func (g GBM) VolBand(level float64, draws int, seed uint64) (low, high float64) {
-	random, vols := rand.New(rand.NewPCG(seed, 0)), make([]float64, draws)
-	for i := range vols {
-		vols[i] = max(g.Vol+g.VolError*random.NormFloat64(), g.Vol/100)
+// VolInterval returns the exact confidence interval for the vol, with equal tails. With n
+// returns, n·Vol²/σ² is χ² with n − 1 degrees of freedom. Prices and boundaries are monotone in
+// the vol, so their values at its ends are a band of the same level (1996a, section 4.2).
+func (g GBM) VolInterval(level float64) (low, high float64) {
+	n := math.Round(g.Vol * g.Vol / (2 * g.VolError * g.VolError))
+	if !(n >= 2) {
+		return g.Vol, g.Vol // the closes never moved
 	}
-	slices.Sort(vols)
-	return stat.Quantile((1-level)/2, stat.LinInterp, vols, nil), stat.Quantile((1+level)/2, stat.LinInterp, vols, nil)
+	law := distuv.ChiSquared{K: n - 1}
+	return g.Vol * math.Sqrt(n/law.Quantile((1+level)/2)), g.Vol * math.Sqrt(n/law.Quantile((1-level)/2))
+}
+
+// VolBand is VolInterval.
+//
+// Deprecated: the interval is exact, and takes no draws. Use [GBM.VolInterval].
+func (g GBM) VolBand(level float64, draws int, seed uint64) (low, high float64) {
+	return g.VolInterval(level)
 }
