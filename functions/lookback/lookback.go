@@ -1,5 +1,8 @@
 // Package lookback values American lookback options whose extreme is watched
-// continuously (Lai and Wong, section II.B).
+// continuously (Lai and Wong, section II.B). It is in the engines layer.
+//
+// The problem in the spot and its extreme is solved as a ladder of grids in the spot alone, one for
+// each value of the extreme, on two meshes that are extrapolated.
 package lookback
 
 import (
@@ -53,31 +56,38 @@ func (o Option) Price() (float64, error) {
 	}
 	slope, constant := o.payoff(o.Extreme)
 	now, frame := slope*o.Spot+constant, strip.Frame{Market: o.Market, Expiry: o.Expiry}
-	switch far := o.Expiry == 0 || math.Abs(math.Log(o.Extreme/o.Spot)) > frame.Reach(); {
+	far := o.Expiry == 0 || math.Abs(math.Log(o.Extreme/o.Spot)) > frame.Reach()
+	switch {
 	case far && o.Strike > 0: // the extreme will stand
 		return now * max(1, frame.Discount()), nil
 	case far:
 		o.Strike = o.Extreme
 		return (&vanilla.Option{Contract: o.Contract, Market: o.Market}).Price()
 	}
-	step, steps, err := frame.Resolution(12, 18)
+	// So many nodes to a standard deviation, and steps, leave 2e-6 of the spot once extrapolated.
+	step, steps, err := frame.Resolution(16, 22)
 	if err != nil {
 		return 0, err
 	}
-	step = min(step, 0.05*max(1, frame.Spread()/2))
+	// The extreme's exponential needs nodes of its own when the spread is wide.
+	step = min(step, 0.04*max(1, frame.Spread()/2))
 	return max(grid.Extrapolate(o.climb(frame, step, steps), o.climb(frame, step/2, 2*steps)), now), nil
 }
+
+// level holds the weights that give f(0) from f(h), f(2h), … where f′(0) = 0: the one-sided
+// difference of fourth order. One of second order would leave a term in h³, which extrapolation misses.
+var level = [...]float64{48.0 / 25, -36.0 / 25, 16.0 / 25, -3.0 / 25}
 
 // climb solves a ladder of one-dimensional problems, one for each value of the extreme,
 // from the farthest that can be reached down to today's. Each rung ends where the spot
 // equals its extreme. There the value does not depend on the extreme, so it is
-// extrapolated, to second order, from the two rungs beyond.
+// extrapolated from the rungs beyond, by the weights in level.
 func (o Option) climb(frame strip.Frame, step float64, steps int) float64 {
-	rungs := int(frame.Reach()/step) + 2
+	rungs := int(frame.Reach()/step) + len(level)
 	r := strip.Roller{Frame: frame, Stepper: grid.Stepper{TwoSided: min(o.Rate, o.Yield) < 0}}
-	// edge is a rung's values one and two nodes inside its extreme, at every stage.
-	type edge [][2]float64
-	var next, beyond edge
+	// An edge is a rung's values at the nodes just inside its extreme, at every stage.
+	type edge [][len(level)]float64
+	var beyond [len(level)]edge
 	var line grid.Line
 	step *= o.direction()
 	for rung := rungs; rung >= 0; rung-- {
@@ -96,13 +106,24 @@ func (o Option) climb(frame strip.Frame, step float64, steps int) float64 {
 		r.Shape = line.Spots
 		r.Roll(u, step, steps, func(left float64) grid.Bounds {
 			b := frame.Exercise(slope, constant, left)
-			if b.First, b.Last = u[0], u[n]; beyond != nil {
-				b.Last = (4*next[stage][0] - beyond[stage][1]) / 3
+			b.First, b.Last = u[0], u[n]
+			if beyond[len(level)-1] != nil {
+				b.Last = 0
+				for j, weight := range level {
+					b.Last += weight * beyond[j][stage][j]
+				}
 			}
 			stage++
 			return b
-		}, func(values []float64) { own = append(own, [2]float64{values[n-1], values[n-2]}) })
-		next, beyond = own, next
+		}, func(values []float64) {
+			var inside [len(level)]float64
+			for j := range inside {
+				inside[j] = values[n-1-j]
+			}
+			own = append(own, inside)
+		})
+		copy(beyond[1:], beyond[:])
+		beyond[0] = own
 	}
 	return line.At(o.Spot) * frame.Discount()
 }

@@ -10,8 +10,23 @@ import (
 	. "snell/internal/reference"
 )
 
-// allowed is the promised 1e-4 of a strike of 100.
-const allowed = 1e-2
+// allowed is the promised 5e-6 of a spot of 100.
+const allowed = 5e-4
+
+func TestAgainstAnotherSolver(t *testing.T) {
+	rows := Load(t, "american_lookback.csv")
+	worst := 0.0
+	for _, row := range rows[:Tries(len(rows))] {
+		if row["strike"] == "floating" {
+			row["strike"] = "0"
+		}
+		c, m := row.Option()
+		price := Must(Option{c, m, row.Number("extreme")}.Price())
+		Near(t, row, price, row.Number("price"), allowed+row.Tolerance())
+		worst = max(worst, math.Abs(price-row.Number("price"))-row.Tolerance())
+	}
+	t.Logf("the worst error is %.1e of the spot", worst/100)
+}
 
 // With no interest and no yield nothing is gained by early exercise, and with no yield nothing
 // for a floating call. The European value integrates the chance of each new extreme.
@@ -68,9 +83,9 @@ func TestEarlyExerciseAgainstATree(t *testing.T) {
 	for _, c := range []option.Contract{{Type: option.Call, Strike: 90}, {Type: option.Put, Strike: 110}, {Type: option.Call}, {Type: option.Put}} {
 		c.Expiry = 1
 		o := Option{Contract: c, Market: option.Market{Spot: 100, Rate: 0.1, Yield: 0.07, Vol: 0.3}, Extreme: 100}
-		// Two rounds of extrapolation remove the terms in 1/√n and 1/n.
+		// Two rounds of extrapolation remove the terms in 1/√n and 1/n, and leave the tree good to 0.01.
 		a, b, c := binomial(o, 50), binomial(o, 200), binomial(o, 800)
-		Near(t, o, Must(o.Price()), (4*(2*c-b)-(2*b-a))/3, allowed)
+		Near(t, o, Must(o.Price()), (4*(2*c-b)-(2*b-a))/3, 0.01)
 	}
 	if _, err := (Option{Contract: option.Contract{Type: option.Call, Strike: 90, Expiry: 1}, Market: option.Market{Spot: 100, Vol: 0.2}, Extreme: 99}).Price(); err == nil {
 		t.Error("a maximum below the spot was accepted")
