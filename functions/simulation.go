@@ -30,7 +30,7 @@ var (
 	correlationParam   = &Param{Name: "correlation", Help: "One number for every pair of assets, or their matrix; 0 if left out", Optional: true}
 	lsmOptionsParam    = optionsParam("The names are paths, training, seed, " + regressionHelp + ", outer, inner, and those of SVPRICE's model")
 	lsmParams          = []*Param{payoffParam, spotsParam, anyStrikeParam, expiryParam, rateParam, yieldsParam, volsParam,
-		exerciseDatesParam, correlationParam, lsmOptionsParam, asofParam}
+		exerciseDatesParam, correlationParam, lsmOptionsParam, asofParam, dividendsParam}
 
 	statesParam       = &Param{Name: "states", Help: "A row for each path and a column for each date; for several state variables, such blocks side by side"}
 	rewardsParam      = &Param{Name: "rewards", Help: "What exercise pays: a row for each path and a column for each date"}
@@ -146,6 +146,10 @@ func (c *call) contract(in *inputs) (contract lsm.Contract, err error) {
 			return contract, err
 		}
 	}
+	if len(in.Dividends) > 0 && len(contract.Assets) > 1 {
+		return contract, fmt.Errorf("dividends is for one asset, but spot, yield or vol gives %d; pass each asset's dividends as its yield", len(contract.Assets))
+	}
+	contract.Dividends = in.Dividends
 	contract.Factor, err = read.Correlation(c.arg(correlationParam), len(contract.Assets))
 	return contract, err
 }
@@ -232,6 +236,7 @@ func simulationReport(result *lsm.Result) cell.Grid {
 	r.add("outer", result.Outer)
 	r.add("inner", result.Inner)
 	r.add("seed", float64(result.Seed))
+	r.add("fitting error", result.Fitting)
 	return r.Grid
 }
 

@@ -62,7 +62,20 @@ func (l *lognormal) start() (state []float64) {
 
 func (l *lognormal) step(state []float64, date int, random *rand.Rand) float64 {
 	n := len(l.Assets)
-	drift, spread := l.drift[date*n:][:n], l.spread[date*n:][:n]
+	return l.move(state, l.drift[date*n:][:n], l.spread[date*n:][:n], random)
+}
+
+func (l *lognormal) finish(state []float64, date int, from float64, random *rand.Rand) float64 {
+	var drift, spread [MaxAssets]float64
+	dt := max(l.time(date)-from, 0)
+	for i, a := range l.Assets {
+		drift[i], spread[i] = (l.Rate-a.Yield-a.Vol*a.Vol/2)*dt, a.Vol*math.Sqrt(dt)
+	}
+	return l.move(state, drift[:len(l.Assets)], spread[:len(l.Assets)], random)
+}
+
+func (l *lognormal) move(state, drift, spread []float64, random *rand.Rand) float64 {
+	n := len(drift)
 	if l.Factor == nil {
 		for i := range drift {
 			state[i] *= fastmath.Exp(drift[i] + spread[i]*random.NormFloat64())
@@ -87,15 +100,12 @@ func (l *lognormal) factors([]float64) []float64 { return nil }
 
 // martingales gives each asset with its dividends reinvested, a European call on each
 // and, for several, a European call on their geometric mean, which is close to a basket.
-func (l *lognormal) martingales(out, state []float64, date int) []float64 {
-	t, logMean := l.time(date), 0.0
-	call := option.Contract{Type: option.Call, Strike: l.Payoff.Strike, Expiry: l.left(date)}
+func (l *lognormal) martingales(out, state []float64, t float64) []float64 {
+	logMean := 0.0
+	call := option.Contract{Type: option.Call, Strike: l.Payoff.Strike, Expiry: max(l.left(-1)-t, 0)}
 	for i, a := range l.Assets {
-		// A strike far from the spot, as a spread's is, would make the call no help.
 		own := call
-		if own.Strike < a.Spot/2 || own.Strike > 2*a.Spot {
-			own.Strike = a.Spot
-		}
+		own.Strike = l.hedgedStrike(a)
 		out = append(out, state[i]*fastmath.Exp((a.Yield-l.Rate)*t),
 			fastmath.Exp(-l.Rate*t)*european.Price(own, option.Market{Spot: state[i], Rate: l.Rate, Yield: a.Yield, Vol: a.Vol}))
 		logMean += fastmath.Log(state[i]) / float64(len(l.Assets))
@@ -105,6 +115,15 @@ func (l *lognormal) martingales(out, state []float64, date int) []float64 {
 		out = append(out, fastmath.Exp(-l.Rate*t)*european.Price(call, m), m.Spot*fastmath.Exp((m.Yield-l.Rate)*t))
 	}
 	return out
+}
+
+// hedgedStrike returns the strike of the call that serves as a control on an asset. One far from
+// the spot, as a spread's is, would be no help.
+func (c *Contract) hedgedStrike(a Asset) float64 {
+	if k := c.Payoff.Strike; a.Spot/2 <= k && k <= 2*a.Spot {
+		return k
+	}
+	return a.Spot
 }
 
 func (l *lognormal) cost() float64 {
@@ -128,7 +147,7 @@ func newStochastic(c *Contract) *stochastic {
 	perYear := max(stridesPerYear, 64/c.left(-1))
 	for date, t := range c.Dates {
 		length := t - c.time(date-1)
-		count := math.Ceil(length * perYear * (1 - 1e-9))
+		count := max(math.Ceil(length*perYear*(1-1e-9)), 1)
 		s.strides, s.counts = append(s.strides, c.Model.Stride(length/count)), append(s.counts, int(count))
 	}
 	return s
@@ -139,16 +158,25 @@ func (s *stochastic) start() []float64 {
 }
 
 func (s *stochastic) step(state []float64, date int, random *rand.Rand) float64 {
+	return s.move(state, date, s.time(date-1), &s.strides[date], random)
+}
+
+func (s *stochastic) finish(state []float64, date int, from float64, random *rand.Rand) float64 {
+	stride := s.Model.Stride(max(s.time(date)-from, 0) / float64(s.counts[date]))
+	return s.move(state, date, from, &stride, random)
+}
+
+func (s *stochastic) move(state []float64, date int, from float64, stride *stochvol.Stride, random *rand.Rand) float64 {
 	p := stochvol.Point{Variance: state[1], Yield: state[2]}
-	from, variance := s.time(date-1), max(p.Variance, 0)
+	variance := max(p.Variance, 0)
 	spread := math.Sqrt((variance+s.Model.Theta)/2*s.left(date-1)) + 1e-9
-	delta := normal.CDF((fastmath.Log(state[0]/s.Payoff.Strike)+(s.Rate-p.Yield)*s.left(date-1))/spread + spread/2)
+	delta := normal.CDF((fastmath.Log(state[0]/s.hedgedStrike(s.Assets[0]))+(s.Rate-p.Yield)*s.left(date-1))/spread + spread/2)
 	var shocks, accrued float64
 	for range s.counts[date] {
-		shock, yield := s.strides[date].Next(&p, random)
+		shock, yield := stride.Next(&p, random)
 		shocks, accrued = shocks+shock, accrued+yield
 	}
-	length := s.time(date) - from
+	length := max(s.time(date)-from, 0)
 	gain := state[0] * fastmath.Exp(-s.Rate*from) * math.Expm1(shocks)
 	state[0] *= fastmath.Exp(shocks + s.Rate*length - accrued)
 	state[1], state[2], state[3], state[4] = p.Variance, p.Yield, state[3]+gain, state[4]+delta*gain
@@ -162,7 +190,7 @@ func (s *stochastic) factors(state []float64) []float64 {
 	return state[1:3]
 }
 
-func (s *stochastic) martingales(out, state []float64, _ int) []float64 {
+func (s *stochastic) martingales(out, state []float64, _ float64) []float64 {
 	return append(out, state[3], state[4])
 }
 

@@ -22,7 +22,7 @@ func exactEuropean(c *Contract) func(spots []float64, left float64) float64 {
 		least, most = min(least, a.Vol), max(most, a.Vol)
 	}
 	switch {
-	case c.Model != nil || kind > payoff.MinPut:
+	case c.Model != nil || len(c.Dividends) > 0 || kind > payoff.MinPut:
 	case kind <= payoff.Put:
 		a := c.Assets[0]
 		return func(spots []float64, left float64) float64 {

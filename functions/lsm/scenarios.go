@@ -55,9 +55,15 @@ func (s *Scenarios) learn(ctx context.Context, spec regress.Spec, e Estimator, u
 			}
 		}
 		if l == nil {
-			l = newLearner(len(cut.reward), s.Dates, len(cut.x)/len(cut.reward), spec, e)
+			l = newLearner(len(cut.reward), s.Dates, len(cut.x)/len(cut.reward), 0, e)
 		}
-		if err := l.step(ctx, date, &cut); err != nil {
+		if date == s.Dates-1 {
+			l.expire(&cut)
+			continue
+		}
+		var err error
+		l.rule[date], err = l.decide(ctx, &cut, spec, l.iterate)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -102,7 +108,8 @@ func (s *Scenarios) Value(ctx context.Context, spec regress.Spec, e Estimator) (
 		for path := fold; path < s.Paths; path += folds {
 			for date := range s.Dates {
 				at := path*s.Dates + date
-				if x = s.variables(x[:0], at); others.stops(date, s.Rewards[at], x, &scratch) {
+				x = s.variables(x[:0], at)
+				if others.stops(date, s.Rewards[at], x, &scratch) {
 					paid[path] = s.Rewards[at] * s.Discounts[at]
 					break
 				}

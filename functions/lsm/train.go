@@ -9,6 +9,8 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"snell/functions/budget"
+	"snell/functions/fastmath"
 	"snell/functions/parallel"
 	"snell/functions/payoff"
 	"snell/functions/regress"
@@ -21,7 +23,8 @@ func (w *world) each(ctx context.Context, n, block int, work func(k *walker, fro
 	var broken atomic.Bool
 	err := parallel.For(ctx, n, block, func(from, to int) {
 		k := w.walker()
-		if work(k, from, to); k.broken {
+		work(k, from, to)
+		if k.broken {
 			broken.Store(true)
 		}
 		runtime.Gosched() // quick cells come first
@@ -46,26 +49,94 @@ type Stop struct {
 	Share, Low, High, LeastPayoff float64
 }
 
+// lesson says how to fit a policy.
+type lesson struct {
+	regress.Spec
+	estimator Estimator
+	paths     int
+	seed      uint64
+	coarse    bool
+	// scattered starts the paths around today's spots. The first steps of continuous exercise are
+	// so short that from one point they would not show where the boundary lies.
+	scattered bool
+}
+
+// scatter is the standard deviation of the starts, as a share of that at expiry. It adds 2% to the variance.
+const scatter = 0.15
+
 // trainer shows a learner the paths from the last date back to the first.
 type trainer struct {
 	*world
 	*learner
+	lesson
 	ctx     context.Context
-	seed    uint64
-	paths   int
+	policy  *policy
 	section section
 	spare   [][]float64
 	stops   []Stop
 }
 
-func (w *world) train(ctx context.Context, paths int, spec regress.Spec, e Estimator, seed uint64) (*trainer, error) {
-	t := &trainer{world: w, ctx: ctx, seed: seed, paths: paths, stops: make([]Stop, len(w.Dates)), learner: newLearner(paths, len(w.Dates), w.width, spec, e),
-		section: section{x: make([]float64, paths*w.width), reward: make([]float64, paths), discount: make([]float64, paths)}}
-	if w.exact != nil && e == Fresh {
-		t.section.control = make([]float64, paths)
+// trained is what is left of a trainer once its memory is given back.
+type trained struct {
+	*policy
+	inSample Estimate
+	stops    []Stop
+}
+
+func (w *world) train(ctx context.Context, l lesson) (trained, error) {
+	ctx, release := budget.Part(ctx)
+	defer release()
+	if err := budget.Take(ctx, w.trainingBytes(l.paths)); err != nil {
+		return trained{}, err
 	}
-	slots := max(snapshotBytes/(8*paths*len(w.initial)), 4)
-	return t, t.reverse(slices.Repeat(w.initial, paths), -1, len(w.Dates)-1, slots)
+	each := func(n int) []float64 { return make([]float64, l.paths*n) }
+	t := &trainer{world: w, lesson: l, ctx: ctx, policy: w.never(),
+		section: section{x: each(w.width), reward: each(1), discount: each(1), region: make([]uint8, l.paths)}}
+	hedges := 0
+	if l.estimator == Fresh {
+		hedges = w.hedges()
+		t.section.controls, t.section.floor = each(hedges), each(1)
+	}
+	t.learner = newLearner(l.paths, len(w.Dates), w.width, hedges, l.estimator)
+	t.whole = hedges > 0 && w.exact != nil
+	t.policy.dates, t.policy.coarse, t.policy.floored = t.rule, l.coarse, l.estimator == Fresh
+
+	slots := max(snapshotBytes/(8*l.paths*len(w.initial)), 4)
+	if err := t.reverse(t.starts(), -1, len(w.Dates)-1, slots); err != nil {
+		return trained{}, err
+	}
+	slices.Reverse(t.stops)
+	return trained{t.policy, t.estimate(l.estimator), t.stops}, nil
+}
+
+// hedges returns the number of controls.
+func (w *world) hedges() int { return len(w.walker().controls(nil, w.initial, -1)) }
+
+// trainingBytes is the memory for fitting on so many paths: their states, regression variables,
+// controls and cash flows, and the snapshots.
+func (w *world) trainingBytes(paths int) int {
+	size := len(w.initial)
+	return 8*paths*(size+2*w.width+2*w.hedges()+7) + min(max(snapshotBytes, 32*paths*size), 8*paths*size*len(w.Dates))
+}
+
+// starts returns today's state of every path.
+func (t *trainer) starts() []float64 {
+	states := slices.Repeat(t.initial, t.paths)
+	if !t.scattered {
+		return states
+	}
+	k, shocks := t.walker(), make([]float64, len(t.Assets))
+	k.seed(t.seed, trainingStream, 0, len(t.Dates))
+	for state := range slices.Chunk(states, len(t.initial)) {
+		for i := range shocks {
+			shocks[i] = k.random.NormFloat64()
+		}
+		for i, a := range t.Assets {
+			state[i] *= fastmath.Exp(scatter * a.Vol * math.Sqrt(t.left(-1)) * t.correlated(i, shocks))
+		}
+		t.begin(state)
+	}
+	return states
 }
 
 // reverse visits the dates from last down to from+1, given the states at from, with so
@@ -116,33 +187,107 @@ func (t *trainer) move(states []float64, from, to int) error {
 	return nil
 }
 
+// visit decides on a date, and then on the touches in the step up to it.
 func (t *trainer) visit(states []float64, date int) error {
-	s, size, width := &t.section, len(t.initial), t.world.width
-	err := t.each(t.ctx, t.paths, trainingBlock, func(k *walker, from, to int) {
+	if m := t.moments[date]; m.exercise && !(m.minor && t.coarse) {
+		if err := t.visitDate(states, date); err != nil {
+			return err
+		}
+		t.stops = append(t.stops, t.describe(states, date))
+	}
+	if len(t.surfaces) == 0 {
+		return nil
+	}
+	return t.visitTouches(states, date)
+}
+
+// eachPath runs work on the state of every path, with room for its variables and its controls.
+func (t *trainer) eachPath(states []float64, work func(k *walker, path int, state, x, controls []float64)) error {
+	s, size, width, hedges := &t.section, len(t.initial), t.world.width, t.learner.hedges
+	return t.each(t.ctx, t.paths, trainingBlock, func(k *walker, from, to int) {
 		for i := from; i < to; i++ {
-			state := states[i*size : (i+1)*size]
-			s.reward[i], s.discount[i] = k.reward(state, date), t.discounts[date]
-			if s.reward[i] > 0 || t.iterate {
-				k.variables(s.x[i*width:i*width], state, s.reward[i])
-			}
-			if s.control != nil && (s.reward[i] > 0 || date == len(t.rule)) {
-				s.control[i] = k.european(state, date)
-			}
+			work(k, i, states[i*size:(i+1)*size], s.x[i*width:i*width], s.controls[i*hedges:i*hedges])
 		}
 	})
-	if err == nil {
-		err = t.learner.step(t.ctx, date, s)
+}
+
+func (t *trainer) visitDate(states []float64, date int) error {
+	s, last := &t.section, date == len(t.rule)
+	err := t.eachPath(states, func(k *walker, i int, state, x, controls []float64) {
+		s.reward[i], s.discount[i] = k.reward(state, date), t.discounts[date]
+		if s.reward[i] > 0 || t.iterate {
+			s.region[i] = k.region()
+			k.variables(x, state, s.reward[i])
+		}
+		if t.iterate || s.reward[i] == 0 && !last {
+			return
+		}
+		s.floor[i] = k.controls(controls, state, date)[0]
+		if !k.knownEuropean() { // if it is known, the first control is the floor
+			s.floor[i] = k.floor(state, date)
+		}
+	})
+	switch {
+	case err != nil:
+	case last:
+		t.expire(s)
+	default:
+		t.rule[date], err = t.decide(t.ctx, s, t.Spec, t.iterate)
 	}
+	return err
+}
+
+func (t *trainer) visitTouches(states []float64, date int) error {
+	s := t.section
+	s.floor = nil
+	err := t.eachPath(states, func(k *walker, i int, state, x, controls []float64) {
+		s.reward[i] = k.offered(state, t.coarse)
+		if s.reward[i] == 0 {
+			return
+		}
+		s.discount[i], s.region[i] = k.touchPays(state)/s.reward[i], uint8(state[k.touch+touchSurface])
+		k.touchVariables(x, state)
+		// The controls at the touch leave out the noise of the rest of the step. Their means are exact
+		// only for a flat surface, which is close enough for a rule, though not for a value.
+		switch touch := state[k.touch:]; {
+		case t.iterate:
+		case t.Model == nil:
+			k.controlsAt(controls, touch[touchState:], date, touch[touchTime])
+		default:
+			k.controls(controls, state, date)
+		}
+	})
+	if err != nil {
+		return err
+	}
+	// Few paths touch in one step, and they lie on a surface, so a small basis serves.
+	spec := regress.Spec{Method: t.Method, Degree: min(t.Degree, 2), Intervals: min(t.Intervals, 2)}
+	d, err := t.decide(t.ctx, &s, spec, false)
+	// To pass over a touch can lose everything, so the fit decides for any reward; and on a surface
+	// that no path touched in this step, the fit of the next step does.
+	for i := range d {
+		d[i].least = 0
+	}
+	if date < len(t.rule) {
+		later := t.policy.touches[date+1]
+		d = append(d, later[min(len(d), len(later)):]...)
+		for i, p := range later {
+			d[i].waiting = cmp.Or(d[i].waiting, p.waiting)
+		}
+	}
+	t.policy.touches[date] = d
+	return err
+}
+
+// describe says where the paths that were last decided on have stopped.
+func (t *trainer) describe(states []float64, date int) Stop {
 	stop := Stop{Time: t.Dates[date], Low: math.Inf(1), LeastPayoff: math.Inf(1)}
 	for i, stopped := range t.stopped {
 		if stopped {
-			level := payoff.Mean(states[i*size:][:len(t.Assets)])
+			level := payoff.Mean(states[i*len(t.initial):][:len(t.Assets)])
 			stop.Share += 1 / float64(t.paths)
-			stop.Low, stop.High, stop.LeastPayoff = min(stop.Low, level), max(stop.High, level), min(stop.LeastPayoff, s.reward[i])
+			stop.Low, stop.High, stop.LeastPayoff = min(stop.Low, level), max(stop.High, level), min(stop.LeastPayoff, t.section.reward[i])
 		}
 	}
-	if t.stops[date] = stop; date < len(t.rule) {
-		t.rule[date].least = stop.LeastPayoff
-	}
-	return err
+	return stop
 }

@@ -1,36 +1,13 @@
 package lsm
 
 import (
-	"cmp"
 	"context"
-	"fmt"
+	"errors"
+	"math"
+	"slices"
 
-	"snell/functions/budget"
-	"snell/functions/regress"
+	"snell/functions/payoff"
 )
-
-// Limits on one valuation.
-const (
-	MinPaths = 100
-	MaxPaths = 20_000_000
-	// MaxWork bounds paths × dates × assets, with training paths counted fourfold. It is
-	// about 30 s of one core.
-	MaxWork = 1_500_000_000
-	// MaxTrainingBytes bounds the memory of the training paths.
-	MaxTrainingBytes = 400 << 20
-)
-
-// Settings say how to simulate. A count of 0 is chosen to suit the contract.
-type Settings struct {
-	Estimator Estimator
-	regress.Spec
-	Seed uint64
-	// Paths gives the value. For Fresh, Training more paths fit the rule; for Unbiased, it is
-	// the size of the smaller sample.
-	Paths, Training int
-	// Outer paths, with Inner paths from each of their dates, give the upper bound.
-	Outer, Inner int
-}
 
 // Detail is how much is wanted.
 type Detail uint8
@@ -44,6 +21,7 @@ const (
 
 // Result is a valuation.
 type Result struct {
+	// With Everything, the error includes Fitting.
 	Estimate
 	Settings // as used
 	Dates    int
@@ -54,186 +32,185 @@ type Result struct {
 	Upper, European Estimate
 	Deltas          []Estimate
 	Control         string
+	// Fitting is the error that comes from fitting the rule on a sample. It is 0 for Carriere's
+	// estimators, whose own error has it.
+	Fitting float64
 }
 
-// complete chooses what was left open, and refuses too much work.
-func (w *world) complete(s Settings, detail Detail) (Settings, error) {
-	// perPath is the work of one path to expiry, with its regression variables.
-	perPath := float64(len(w.Dates)) * (w.cost() + float64(w.width-1))
-	afford := func(wanted int, work float64) int { return int(max(min(float64(wanted), work/perPath), 4000)) }
-	paths := 400_000
-	if w.exact != nil {
-		paths = 200_000
-	}
-	switch s.Estimator {
-	case Fresh:
-		s.Paths = cmp.Or(s.Paths, afford(paths, 6e7))
-		training := min(afford(100_000, 1.2e7), s.Paths*min(w.width*w.width, 4)/10)
-		if w.exact != nil && w.width == 1 { // the control leaves so little noise that a few thousand paths find the rule
-			training = max(training/2, min(training, 5000))
-		}
-		s.Training = cmp.Or(s.Training, max(training, MinPaths))
-	case Unbiased:
-		s.Paths = cmp.Or(s.Paths, afford(100_000, 2e7))
-		if s.Training = cmp.Or(s.Training, max(s.Paths/9, MinPaths/2)); s.Training >= s.Paths {
-			return s, fmt.Errorf("training in options is %d, but for this estimator it must be below paths, %d", s.Training, s.Paths)
-		}
-	default:
-		s.Paths, s.Training = cmp.Or(s.Paths, afford(100_000, 2e7)), 0
-	}
-	if w.width == 1 {
-		s.Degree, s.Intervals = cmp.Or(s.Degree, 3), cmp.Or(s.Intervals, 7)
-	} else if s.Method == regress.QSpline || s.Method == regress.Local {
-		return s, fmt.Errorf("method in options is %s, which takes one state variable, but this contract has several; use tensor, additive or laguerre", regress.MethodNames[s.Method])
-	} else {
-		s.Degree, s.Intervals = cmp.Or(s.Degree, 2), cmp.Or(s.Intervals, 4)
-	}
-
-	trained, work := s.Training, float64(s.Paths+4*s.Training)*perPath
-	if s.Estimator != Fresh {
-		trained, work = s.Paths, 4*float64(s.Paths+s.Training)*perPath
-	}
-	if detail == Everything {
-		// An inner path runs for about a quarter of the dates, from about half of them.
-		nested := perPath * float64(len(w.Dates)) / 8
-		s.Outer = cmp.Or(s.Outer, int(min(max(4e7/nested/100, 100), 600)))
-		s.Inner = cmp.Or(s.Inner, int(min(max(4e7/nested/float64(s.Outer), 20), 400)))
-		work += nested * float64(s.Outer) * float64(s.Inner)
-	}
-	if work > MaxWork {
-		return s, fmt.Errorf("the simulation would take %.2g steps (paths × dates × assets, with the training and any upper bound), but the limit is %.2g; "+
-			"lower dates, or paths in options", work, float64(MaxWork))
-	}
-	if bytes := w.trainingBytes(trained); bytes > MaxTrainingBytes {
-		return s, fmt.Errorf("the rule would be fitted on %d paths, which takes %d MB, but the limit is %d MB; lower paths or training in options", trained, bytes>>20, MaxTrainingBytes>>20)
-	}
-	return s, nil
-}
-
-func (w *world) trainingBytes(paths int) int {
-	return 8*paths*(len(w.initial)+2*w.width+9) + min(max(snapshotBytes, 32*paths*len(w.initial)), 8*paths*len(w.initial)*len(w.Dates))
-}
+// ErrDividends is the error for cash dividends on a contract with several assets.
+var ErrDividends = errors.New("cash dividends are for one asset")
 
 // Value values a contract that can be exercised on its dates.
 func Value(ctx context.Context, c *Contract, s Settings, detail Detail) (*Result, error) {
-	w := newWorld(c)
-	s, err := w.complete(s, detail)
-	if err != nil {
-		return nil, err
+	if len(c.Dividends) > 0 && len(c.Assets) > 1 {
+		return nil, ErrDividends
 	}
-	trained := s.Paths
-	if s.Estimator == Fresh {
-		trained = s.Training
+	v := &valuation{world: newWorld(*c, onDates(c), false), ctx: ctx, detail: detail}
+	if err := v.onMoments(s); err != nil || detail == RuleOnly {
+		return v.result, err
 	}
-	ctx, release := budget.Part(ctx)
-	defer release()
-	if err := budget.Take(ctx, w.trainingBytes(trained)); err != nil {
-		return nil, err
-	}
-	t, err := w.train(ctx, trained, s.Spec, s.Estimator, s.Seed)
-	if err != nil {
-		return nil, err
-	}
-	r := &Result{Estimate: t.estimate(s.Estimator), Settings: s, Dates: len(c.Dates), Stops: t.stops}
-	if s.Estimator == Unbiased {
-		small, err := w.train(ctx, s.Training, s.Spec, s.Estimator, ^s.Seed)
-		if err != nil {
-			return nil, err
-		}
-		r.Estimate = cancelBias(s.Paths, r.Estimate, s.Training, small.estimate(InSample))
-	}
-	if detail == RuleOnly || detail == ValueOnly && s.Estimator != Fresh {
-		return r, nil
-	}
-	fresh, err := w.price(ctx, t.rule, s.Paths, s.Seed)
-	if s.Estimator == Fresh {
-		r.Estimate = fresh.Estimate
-	}
-	if err != nil || detail == ValueOnly {
-		return r, err
-	}
-	return r, w.elaborate(ctx, r, t.rule, fresh)
+	return v.result, v.holdToExpiry()
 }
 
-// elaborate adds the upper bound, the European value and the deltas.
-func (w *world) elaborate(ctx context.Context, r *Result, fitted rule, fresh controlled) error {
-	gap, err := w.gap(ctx, fitted, fresh.betas, r.Outer, r.Inner, r.Seed)
+// valuation is the work on one result.
+type valuation struct {
+	*world
+	ctx    context.Context
+	detail Detail
+	result *Result
+	lesson lesson
+	policy *policy
+	fresh  controlled
+}
+
+// onMoments fits a policy, and values it.
+func (v *valuation) onMoments(asked Settings) error {
+	s, err := v.complete(asked, v.detail)
 	if err != nil {
 		return err
 	}
-	r.Upper = combine(1, fresh.Estimate, 1, gap)
-	if r.Control = "the European value"; w.exact != nil {
-		r.European.Value = w.walker().european(w.initial, -1)
-	} else {
-		held, err := w.price(ctx, make(rule, len(fitted)), max(r.Paths/2, MinPaths), r.Seed)
-		if r.European, r.Control = held.Estimate, "the assets, and European calls on them"; err != nil {
+	v.lesson = lesson{Spec: s.Spec, estimator: s.Estimator, paths: s.Paths, seed: s.Seed}
+	if s.Estimator == Fresh {
+		v.lesson.paths, v.lesson.scattered = s.Training, v.continuous && v.detail != RuleOnly
+	}
+	t, err := v.train(v.ctx, v.lesson)
+	if err != nil {
+		return err
+	}
+	r := &Result{Estimate: t.inSample, Settings: s, Dates: len(t.stops), Stops: t.stops}
+	v.result, v.policy = r, t.policy
+	if s.Estimator == Unbiased {
+		small, err := v.train(v.ctx, lesson{Spec: s.Spec, estimator: s.Estimator, paths: s.Training, seed: ^s.Seed})
+		if err != nil {
+			return err
+		}
+		r.Estimate = cancelBias(s.Paths, r.Estimate, s.Training, small.inSample)
+	}
+	if v.detail == RuleOnly || v.detail == ValueOnly && s.Estimator != Fresh && !v.continuous {
+		return nil
+	}
+	v.fresh, err = v.price(v.ctx, v.policy, s.Paths, s.Seed)
+	if s.Estimator == Fresh {
+		r.Estimate = v.fresh.Estimate
+	}
+	if err != nil || v.detail == ValueOnly {
+		return err
+	}
+	if s.Estimator == Fresh {
+		if err := v.measureFitting(asked.Intervals == 0); err != nil {
 			return err
 		}
 	}
-	if w.Model != nil {
-		r.Control = "a delta hedge"
+	return v.elaborate()
+}
+
+// gain returns how much more one policy pays than another. On shared paths a quarter as many
+// give an error like that of the value.
+func (v *valuation) gain(one, other *policy, part int) (Estimate, error) {
+	sides := [2]side{{one, v.initial}, {other, v.initial}}
+	return v.difference(v.ctx, sides, v.fresh.betas, max(v.result.Paths/4, MinPaths), v.result.Seed, part)
+}
+
+// measureFitting adds to the error what the policy loses by being fitted on a sample. Another is
+// fitted on three times as many new paths, and with more knots unless those were given. A loss goes
+// like 1/paths, so the other gains two thirds of it.
+func (v *valuation) measureFitting(moreKnots bool) error {
+	if len(v.Dates) == 1 {
+		return nil
 	}
-	for asset := range w.Assets {
-		delta, err := w.delta(ctx, fitted, fresh.betas, asset, max(r.Paths/4/len(w.Assets), MinPaths), r.Seed)
-		if r.Deltas = append(r.Deltas, delta); err != nil {
+	better := v.lesson
+	better.seed, better.paths = ^better.seed, 3*better.paths
+	for better.paths > v.lesson.paths && (v.trainingBytes(better.paths) > MaxTrainingBytes/2 || 8*float64(better.paths)*v.perPath() > MaxWork) {
+		better.paths -= v.lesson.paths
+	}
+	if moreKnots {
+		better.Intervals += better.Intervals / 2
+	}
+	t, err := v.train(v.ctx, better)
+	if err != nil {
+		return err
+	}
+	gain, err := v.gain(t.policy, v.policy, forFitting)
+	r := v.result
+	r.Fitting = math.Hypot(1.5*gain.Value, gain.Error)
+	r.Error = math.Hypot(r.Error, r.Fitting)
+	return err
+}
+
+// elaborate adds the upper bound and the deltas.
+func (v *valuation) elaborate() error {
+	r := v.result
+	gap, err := v.gap(v.ctx, v.policy, v.fresh.betas, r.Outer, r.Inner, r.Seed)
+	if err != nil {
+		return err
+	}
+	r.Upper, r.Control = combine(1, v.fresh.Estimate, 1, gap), v.controlName()
+	for asset := range v.Assets {
+		delta, err := v.delta(v.ctx, v.policy, v.fresh.betas, asset, max(r.Paths/4/len(v.Assets), MinPaths), r.Seed)
+		if err != nil {
 			return err
 		}
+		r.Deltas = append(r.Deltas, delta)
 	}
 	return nil
 }
 
-// ContinuousDates is the number of dates from which continuous exercise is extrapolated.
-const ContinuousDates = 64
-
-// ValueContinuous values exercise at any time up to expiry; c.Dates is ignored. The value
-// on n dates falls short by about 1/n, so what is gained from n/2 to n dates is added
-// once more (Richardson), and reported.
-func ValueContinuous(ctx context.Context, c Contract, expiry float64, s Settings, detail Detail) (*Result, error) {
-	c.continuous = true
-	on := func(n int, detail Detail) (*Result, error) {
-		c.Dates = make([]float64, n)
-		for j := range c.Dates {
-			c.Dates[j] = expiry * float64(j+1) / float64(n)
+// holdToExpiry finds the European value, and raises the result to it: never to exercise early is
+// a policy too.
+func (v *valuation) holdToExpiry() error {
+	r := v.result
+	if v.knownEuropean() {
+		r.European.Value = max(v.walker().floor(v.initial, -1), 0)
+	} else {
+		// For the value alone, a few paths mostly show that it is far above.
+		tries := []int{r.Paths / 16, r.Paths / 2}
+		if v.detail == Everything || tries[0] < 10*MinPaths {
+			tries = tries[1:]
 		}
-		return Value(ctx, &c, s, detail)
+		for _, paths := range tries {
+			held, err := v.price(v.ctx, v.never(), max(paths, MinPaths), r.Seed)
+			if err != nil {
+				return err
+			}
+			r.European = Estimate{max(held.Value, 0), held.Error}
+			if r.Value > held.Value+6*held.Error {
+				break
+			}
+		}
 	}
-	r, err := on(ContinuousDates, detail)
-	if err != nil || detail == RuleOnly {
-		return r, err
+	if r.Value < r.European.Value {
+		r.Value, r.Error = r.European.Value, max(r.Error, r.European.Error)
 	}
-	// Deep in the exercise region there is nothing to extrapolate.
-	if r.Stops[0].Share > 0.99 && c.Today() > r.Value {
-		r.AllowToday(&c)
-		return r, nil
-	}
-	s.Seed = mix(s.Seed + 1)
-	coarse, err := on(ContinuousDates/2, ValueOnly)
-	if err != nil {
-		return nil, err
-	}
-	r.Discretisation = r.Value - coarse.Value
-	r.Upper = combine(1, r.Upper, 1, Estimate{r.Discretisation, combine(1, r.Estimate, 1, coarse.Estimate).Error})
-	r.Estimate = combine(2, r.Estimate, -1, coarse.Estimate)
-	r.AllowToday(&c)
-	return r, nil
+	r.Upper.Value = max(r.Upper.Value, r.European.Value)
+	return nil
 }
 
 // Today returns what exercise pays now.
 func (c *Contract) Today() float64 {
-	w := newWorld(c)
-	return w.walker().reward(w.initial, -1)
+	spots := make([]float64, len(c.Assets))
+	for i, a := range c.Assets {
+		spots[i] = a.Spot
+	}
+	level := payoff.Mean(spots)
+	if value := c.Payoff.Value(&payoff.State{Spots: spots, Average: level, High: level, Low: level}); value > 0 && value < largestReward {
+		return value
+	}
+	return 0
 }
 
 // AllowToday raises a result to what exercise pays now, if that is more.
 func (r *Result) AllowToday(c *Contract) {
 	now := c.Today()
-	if r.Upper.Value = max(r.Upper.Value, now); now <= r.Value {
+	r.Upper.Value = max(r.Upper.Value, now)
+	if now <= r.Value {
 		return
 	}
-	r.Estimate, r.Discretisation = Estimate{Value: now}, 0
+	// Waiting may still be worth more, by as much as three errors reach above today's reward.
+	r.Estimate, r.Discretisation = Estimate{now, max(r.Error-(now-r.Value)/3, 0)}, 0
+	r.Fitting = min(r.Fitting, r.Error)
 	for i := range r.Deltas {
 		moved := *c
-		moved.Assets = append([]Asset(nil), c.Assets...)
+		moved.Assets = slices.Clone(c.Assets)
 		moved.Assets[i].Spot *= 1 + 1e-7
 		r.Deltas[i] = Estimate{Value: (moved.Today() - now) / (moved.Assets[i].Spot - c.Assets[i].Spot)}
 	}

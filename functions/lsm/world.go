@@ -5,8 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"snell/functions/option"
 	"snell/functions/payoff"
-	"snell/functions/regress"
 	"snell/functions/stochvol"
 )
 
@@ -24,8 +24,9 @@ type Contract struct {
 	Dates []float64
 	// Model, if set, gives the one asset a random variance, and perhaps a random yield.
 	Model *stochvol.Model
-	// continuous makes the running figures those of the whole path, not of the dates.
-	continuous bool
+	// Dividends are the one asset's cash dividends, at rising times after today and up to expiry.
+	// The spot falls by each, to no less than 0.
+	Dividends []option.Dividend
 }
 
 // dynamics moves the market on. A state begins with the spots, and goes on with whatever
@@ -35,44 +36,141 @@ type dynamics interface {
 	// step moves a state to a date from the one before, and returns the first asset's
 	// variance over the step.
 	step(state []float64, date int, random *rand.Rand) float64
+	// finish is step from a time within it.
+	finish(state []float64, date int, from float64, random *rand.Rand) float64
 	// factors returns the part of a state, beyond the spots, on which the future depends.
 	factors(state []float64) []float64
-	// martingales appends figures whose means stay as they are today, for a state at a
-	// date, which is −1 for today.
-	martingales(out, state []float64, date int) []float64
+	// martingales appends figures whose means stay as they are today, for a state at a time.
+	martingales(out, state []float64, time float64) []float64
 	// cost is the work of a step, in steps of one lognormal asset.
 	cost() float64
 }
 
-// world is a contract that is ready to be simulated. Its states are those of the
-// dynamics, followed by the running average, maximum and minimum if the payoff needs them.
+// world is a contract that is ready to be simulated. Its Dates are the times of its moments,
+// and "date" means the index of one.
 type world struct {
 	*Contract
 	dynamics
-	initial   []float64
-	discounts []float64
-	exact     func(spots []float64, left float64) float64 // the European value, where there is a formula
-	width     int                                         // of the regression variables
-	running   bool                                        // the payoff depends on the path
-	alike     bool                                        // the assets differ in their spots alone
+	moments []moment
+	// continuous makes the running figures those of the whole path, not of the dates, and
+	// allows exercise on touching a surface.
+	continuous bool
+	discounts  []float64
+
+	// The payoff is multiple times that of the Contract.
+	multiple float64
+	shape    payoff.Shape
+	sides    []func(*payoff.State) float64 // whose signs tell the regions of the regression apart
+	surfaces []payoff.Surface
+	// regressed says which of the running average, maximum and minimum are regression variables.
+	regressed [3]bool
+
+	// The controls: see controls.go.
+	exact     func(spots []float64, left float64) float64 // a named payoff's European value, where there is a formula
+	portfolio *portfolio
+	levels    []float64
+	owed      []float64
+	horizons  []int
+
+	// A state is that of the dynamics, and then from these places, each where it is needed: what
+	// the controls have lost on ex-dates; the running average, maximum and minimum; and a touch.
+	lost, running, touch int
+	initial              []float64
+
+	width int  // of the regression variables
+	alike bool // the assets differ in their spots alone
+	plain bool // a step is that of the dynamics, and no more
 }
 
-func newWorld(c *Contract) *world {
-	w := &world{Contract: c, exact: exactEuropean(c), running: c.Payoff.Running()}
-	if w.dynamics = newLognormal(c); c.Model != nil {
-		w.dynamics = newStochastic(c)
+// mostSides bounds the regions at 32, each of which needs paths of its own.
+const mostSides = 5
+
+func newWorld(c Contract, moments []moment, continuous bool) *world {
+	w := &world{Contract: &c, moments: moments, continuous: continuous}
+	c.Payoff, w.multiple = c.Payoff.Named()
+	c.Dates = nil
+	for _, m := range moments {
+		c.Dates, w.discounts = append(c.Dates, m.time), append(w.discounts, math.Exp(-c.Rate*m.time))
 	}
-	if w.initial = w.start(); c.Payoff.Running() {
-		level := payoff.Mean(w.initial[:len(c.Assets)])
-		w.initial = append(w.initial, level, level, level)
+	if c.Model != nil {
+		w.dynamics = newStochastic(&c)
+	} else {
+		w.dynamics = newLognormal(&c)
 	}
-	for _, t := range c.Dates {
-		w.discounts = append(w.discounts, math.Exp(-c.Rate*t))
+	w.readShape()
+	w.exact = exactEuropean(&c)
+	if w.exact == nil && len(c.Assets) == 1 && c.Model == nil {
+		w.portfolio = replicate(&c, w.shape)
+		w.lookAhead()
+		if continuous {
+			w.levels = w.portfolio.levels
+		}
 	}
+	w.layOut()
 	w.alike = !slices.ContainsFunc(c.Assets, func(a Asset) bool { return a.Yield != c.Assets[0].Yield || a.Vol != c.Assets[0].Vol }) &&
 		(c.Factor == nil || len(c.Assets) == 2)
 	w.width = len(w.walker().variables(nil, w.initial, 0))
 	return w
+}
+
+func (w *world) readShape() {
+	w.shape = w.Payoff.Shape()
+	for _, s := range w.shape.Switches {
+		moving := slices.DeleteFunc(slices.Clone(s.Surfaces), func(s payoff.Surface) bool { return s.Assets == nil })
+		if s.Convex || !slices.ContainsFunc(s.Surfaces, func(s payoff.Surface) bool { return !s.Clock }) {
+			continue
+		}
+		if len(w.sides) < mostSides {
+			w.sides = append(w.sides, s.Side)
+		}
+		if w.continuous {
+			w.surfaces = append(w.surfaces, moving...)
+		}
+	}
+	p, all := w.Payoff, len(w.sides) < mostSides
+	w.regressed = [3]bool{p.Average, p.High && !(all && w.shape.HighGates), p.Low && !(all && w.shape.LowGates)}
+}
+
+// layOut places the parts of a state, and sets today's.
+func (w *world) layOut() {
+	w.initial = w.start()
+	w.lost, w.running = len(w.initial), len(w.initial)
+	if len(w.Dividends) > 0 {
+		w.initial = append(w.initial, make([]float64, len(w.walker().formulas(nil, slices.Concat(w.initial, []float64{0, 0, 0}), -1, 0)))...)
+	}
+	w.running = len(w.initial)
+	if w.Payoff.Running() || len(w.levels) > 0 {
+		w.initial = append(w.initial, 0, 0, 0)
+	}
+	w.touch = len(w.initial)
+	if len(w.surfaces) > 0 {
+		w.initial = append(w.initial, make([]float64, touchState+w.touch)...)
+	}
+	w.begin(w.initial)
+	w.plain = len(w.initial) == w.lost
+}
+
+// begin starts a state's running figures at its spots.
+func (w *world) begin(state []float64) {
+	for i := w.running; i < w.touch; i++ {
+		state[i] = payoff.Mean(state[:len(w.Assets)])
+	}
+}
+
+// additionsPerStep turns the cost of a formula into steps of one asset: about 2.5 ns against 20.
+const additionsPerStep = 8
+
+// perPath is the work of one path to expiry, in steps of one lognormal asset, with its payoff,
+// regression variables and bridges.
+func (w *world) perPath() float64 {
+	additions := w.shape.Cost * float64(1+min(len(w.sides), 2))
+	for _, s := range w.surfaces {
+		additions += (s.Cost + 2) * float64(2+len(s.Assets))
+	}
+	if w.continuous && (w.Payoff.High || w.Payoff.Low || len(w.surfaces) > 0) {
+		additions += additionsPerStep * w.cost() // a bridge costs as much as the step
+	}
+	return float64(len(w.Dates)) * (w.cost() + float64(w.width-1) + additions/additionsPerStep)
 }
 
 func (c *Contract) time(date int) float64 {
@@ -84,166 +182,9 @@ func (c *Contract) time(date int) float64 {
 
 func (c *Contract) left(date int) float64 { return c.Dates[len(c.Dates)-1] - c.time(date) }
 
-// walker follows paths, one at a time. Each goroutine has its own.
-type walker struct {
-	*world
-	source  rand.PCG
-	random  *rand.Rand
-	view    payoff.State
-	sorted  []float64
-	x       []float64
-	scratch []regress.Entry
-	broken  bool // the payoff was not a number somewhere
-}
-
-func (w *world) walker() *walker {
-	k := &walker{world: w}
-	k.random = rand.New(&k.source)
-	return k
-}
-
-// The streams of random numbers.
-const (
-	trainingStream = iota
-	pricingStream
-	dualStream
-	streams
-)
-
-// mix is the finaliser of SplitMix64, which makes nearby numbers unrelated.
-func mix(x uint64) uint64 {
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
-
-func (k *walker) seed(seed uint64, stream, index, part int) {
-	high := mix(seed*streams + uint64(stream) + 0x9e3779b97f4a7c15)
-	k.source.Seed(high, mix(high+uint64(index)<<20+uint64(part)))
-}
-
-// advance moves a state to a date from the one before.
-func (k *walker) advance(state []float64, date int) {
-	if !k.running {
-		k.step(state, date, k.random)
-		return
+func (w *world) discount(date int) float64 {
+	if date < 0 {
+		return 1
 	}
-	spots, running := state[:len(k.Assets)], state[len(state)-3:]
-	before := payoff.Mean(spots)
-	variance := k.step(state, date, k.random)
-	level := payoff.Mean(spots)
-	high, low := level, level
-	if !k.continuous {
-		running[0] += (level - running[0]) / float64(date+1)
-	} else {
-		running[0] += ((before+level)/2 - running[0]) * (1 - k.time(date-1)/k.time(date))
-		if len(spots) == 1 && (k.Payoff.High || k.Payoff.Low) { // the extremes of a Brownian bridge
-			move := math.Log(level / before)
-			high = before * math.Exp((move+math.Sqrt(move*move+2*variance*k.random.ExpFloat64()))/2)
-			low = before * math.Exp((move-math.Sqrt(move*move+2*variance*k.random.ExpFloat64()))/2)
-		}
-	}
-	running[1], running[2] = max(running[1], high), min(running[2], low)
-}
-
-// reward returns what exercise pays in a state, which is at least 0.
-func (k *walker) reward(state []float64, date int) float64 {
-	k.view.Spots, k.view.Time = state[:len(k.Assets)], k.time(date)
-	if n := len(state); k.running {
-		k.view.Average, k.view.High, k.view.Low = state[n-3], state[n-2], state[n-1]
-	}
-	value := k.Payoff.Value(&k.view)
-	if value <= 0 {
-		return 0
-	}
-	if !(value < 1e100) {
-		k.broken, value = true, 0
-	}
-	return value
-}
-
-// variables appends what the value of waiting is regressed on. The first two matter most,
-// since a tensor basis crosses them: the payoff, and what best tells states with one payoff apart.
-func (k *walker) variables(x, state []float64, reward float64) []float64 {
-	p, spots := k.Payoff, state[:len(k.Assets)]
-	n := len(spots)
-	if n == 1 && !p.Running() {
-		if x = append(append(x, spots[0]), k.factors(state)...); p.Kind == payoff.Formula && k.Model != nil {
-			x = append(x, reward)
-		}
-		return x
-	}
-
-	x = append(x, reward)
-	for i, used := range [3]bool{p.Average, p.High, p.Low} {
-		if used {
-			x = append(x, payoff.Mean(spots)-state[len(state)-3+i])
-		}
-	}
-	x = append(x, k.factors(state)...)
-	if n == 1 {
-		return append(x, spots[0])
-	}
-	k.sorted = append(k.sorted[:0], spots...)
-	if slices.Sort(k.sorted); p.Kind == payoff.MaxCall {
-		slices.Reverse(k.sorted)
-	}
-	switch lead := k.sorted[0]; {
-	case p.Kind != payoff.MaxCall && p.Kind != payoff.MinPut && n == 2:
-		return append(x, spots[0]-spots[1], spots[0], spots[1])
-	case p.Kind != payoff.MaxCall && p.Kind != payoff.MinPut:
-		return append(append(x, k.sorted[n-1]-lead, k.sorted[n-1]-k.sorted[n-2], k.sorted[1]-lead), spots...)
-	default: // how close the others are behind the leader
-		for _, s := range k.sorted[1:min(n, 5)] {
-			x = append(x, s-lead)
-		}
-		for _, s := range spots {
-			if !k.alike {
-				x = append(x, s-lead)
-			}
-		}
-	}
-	return x
-}
-
-// follow moves a state on from a date until the rule stops it, or it expires. It returns
-// the date, and what is paid in today's money.
-func (k *walker) follow(r rule, state []float64, from int) (date int, paid float64) {
-	for date = from + 1; ; date++ {
-		k.advance(state, date)
-		reward := k.reward(state, date)
-		if date == len(r) || k.stops(r, state, date, reward) {
-			return date, reward * k.discounts[date]
-		}
-	}
-}
-
-func (k *walker) stops(r rule, state []float64, date int, reward float64) bool {
-	if reward <= 0 || date < len(r) && reward < r[date].least {
-		return false
-	}
-	if k.width == 1 { // the spot is the only variable
-		return r.stops(date, reward, state, &k.scratch)
-	}
-	k.x = k.variables(k.x[:0], state, reward)
-	return r.stops(date, reward, k.x, &k.scratch)
-}
-
-// european returns the European value of a state in today's money. There must be a formula.
-func (k *walker) european(state []float64, date int) float64 {
-	switch {
-	case date < 0:
-		return k.exact(state[:len(k.Assets)], k.left(date))
-	case date == len(k.Dates)-1:
-		return k.reward(state, date) * k.discounts[date]
-	}
-	return k.exact(state[:len(k.Assets)], k.left(date)) * k.discounts[date]
-}
-
-// controls appends martingales that move with the option.
-func (k *walker) controls(out, state []float64, date int) []float64 {
-	if k.exact != nil {
-		return append(out, k.european(state, date))
-	}
-	return k.martingales(out, state, date)
+	return w.discounts[date]
 }

@@ -8,6 +8,9 @@ type Shape struct {
 	Cost float64
 	// Timed says that the payoff depends on the time.
 	Timed bool
+	// HighGates and LowGates say that SMAX, or SMIN, is only ever compared with a number, as in a
+	// barrier option. The sides of the switches then tell all that matters of it.
+	HighGates, LowGates bool
 	// Switches are the places at which a formula may jump or bend, the outermost first.
 	Switches []Switch
 }
@@ -41,7 +44,8 @@ func (p *Payoff) Shape() Shape {
 	if p.formula == nil {
 		return Shape{Timed: p.Kind == Formula}
 	}
-	shape := Shape{Cost: p.formula.cost, Timed: p.formula.uses&usesTime != 0}
+	shape := Shape{Cost: p.formula.cost, Timed: p.formula.uses&usesTime != 0,
+		HighGates: p.formula.gatedBy(highest), LowGates: p.formula.gatedBy(lowest)}
 	p.formula.switches(1, func(side *expression, c corner) {
 		s := Switch{Side: side.value, Convex: c == convex}
 		for _, branch := range side.branches() {
@@ -52,6 +56,14 @@ func (p *Payoff) Shape() Shape {
 		shape.Switches = append(shape.Switches, s)
 	})
 	return shape
+}
+
+// gatedBy reports whether a variable appears only in comparisons with a number.
+func (e *expression) gatedBy(variable *expression) bool {
+	if e.compares() && slices.Contains(e.args, variable) && (e.args[0].uses == 0 || e.args[1].uses == 0) {
+		return true
+	}
+	return e != variable && !slices.ContainsFunc(e.args, func(arg *expression) bool { return !arg.gatedBy(variable) })
 }
 
 // corner is what a switch does to the payoff.
