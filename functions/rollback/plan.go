@@ -31,6 +31,33 @@ const (
 	farReach = 9
 	// leastSpread keeps the nodes apart by far more than rounding when the vol is tiny.
 	leastSpread = 2e-5
+	// pastStrike is how far a mesh extends beyond a distant strike, in standard deviations.
+	// The paths that pay end within about one of it.
+	pastStrike = 2.5
+	// linearBelow is how many standard deviations below the strike and every dividend the
+	// value is linear in the spot again, with a factor of e more in case the vol is small.
+	linearBelow = 3
+	// widest is the largest standard deviation that sets the step. Beyond it the value's own
+	// growth, like e^x, varies faster than the density does; the time steps grow in number instead.
+	widest = 1.5
+	// shortSegment is the most by which a step may exceed the one that a segment's own standard
+	// deviation asks for. A kink at its end has then spread over several nodes by its start.
+	shortSegment = 3
+	// finestShare bounds how much finer than usual a short segment's mesh is, since its cost
+	// grows alike. With many segments the bound falls, so that the factors sum to finestBudget.
+	finestShare, finestBudget = 6, 300
+	// mostSpan bounds a mesh, in the standard deviations that its effort's nodes would cover.
+	// It binds only in the first, rough look for a region among all spots.
+	mostSpan = 100
+	// leastSteps is a segment's share of the steps, over the root of its share of the life. A kink
+	// at its end spreads like the root of time, so a short one needs more than its length would give.
+	leastSteps = 0.7
+	// sameStep is a ratio of steps within which neighbouring segments share a mesh. It at most
+	// doubles the error of a step, which is less than interpolating would add.
+	sameStep = 1.4
+	// mildCarry is the interest, as a share of the strike, that exercise may earn before the step
+	// narrows: 6% for a year. strongestCarry bounds the narrowing, and so the cost, at its root, 4.
+	mildCarry, strongestCarry = 0.06, 16
 )
 
 // stage is a segment's coarse mesh, as of the segment's end, and its number of steps.
@@ -64,14 +91,12 @@ func newPlan(p *Problem, low, high float64, effort Effort) *plan {
 	low, high = math.Log(low), math.Log(high)
 	pl.wide = high-low > 2*max(math.Sqrt(pl.segments[0].variance()), leastSpread)
 	away := (math.Log(p.Strike) - growth - (low+high)/2) / spread
-	down, up := min(max(2.5-away, reach), farReach), min(max(2.5+away, reach), farReach)
-	// Far enough below the strike and every dividend, the value is linear again.
-	floor := math.Log(smallest) - math.Abs(growth) - 3*spread - 1
+	down, up := min(max(pastStrike-away, reach), farReach), min(max(pastStrike+away, reach), farReach)
+	floor := math.Log(smallest) - math.Abs(growth) - linearBelow*spread - 1
 
 	type window struct{ low, high, step float64 }
 	windows := make([]window, len(pl.segments))
-	// A short segment gets a finer mesh, unless there are so many that the cost would tell.
-	finest := min(max(300/float64(len(pl.segments)), 1), 6)
+	finest := min(max(finestBudget/float64(len(pl.segments)), 1), finestShare)
 	variance, reached := 0.0, 0.0
 	for i := range pl.segments {
 		s := &pl.segments[i]
@@ -79,14 +104,14 @@ func newPlan(p *Problem, low, high float64, effort Effort) *plan {
 		sd := max(math.Sqrt(variance), leastSpread)
 		low, high = low+s.growth()-down*(sd-reached), high+s.growth()+up*(sd-reached)
 		reached = sd
-		wanted := max(min(sd, 3*math.Sqrt(s.variance()), 1.5), min(sd, 1.5)/finest) / effort.nodes
+		wanted := max(min(sd, shortSegment*math.Sqrt(s.variance()), widest), min(sd, widest)/finest) / effort.nodes
 		if p.Style == option.American {
 			wanted *= p.layer(s)
 		}
-		windows[i] = window{low, high, max(wanted, (high-low)/(100*effort.nodes))}
+		windows[i] = window{low, high, max(wanted, (high-low)/(mostSpan*effort.nodes))}
 
-		share := max(s.length()/s.End*math.Sqrt(sd/spread), 0.7*math.Sqrt(s.length()/p.Expiry))
-		pl.stages[i].steps = int(math.Ceil(effort.steps * share * max(1, sd/1.5)))
+		share := max(s.length()/s.End*math.Sqrt(sd/spread), leastSteps*math.Sqrt(s.length()/p.Expiry))
+		pl.stages[i].steps = int(math.Ceil(effort.steps * share * max(1, sd/widest)))
 
 		if s.dividend > 0 {
 			high = math.Log(max(math.Exp(high)-s.dividend, math.Exp(min(floor, high))))
@@ -101,7 +126,8 @@ func newPlan(p *Problem, low, high float64, effort Effort) *plan {
 		w := &windows[i]
 		if i+1 < len(windows) {
 			anchor -= pl.segments[i+1].growth()
-			if next := windows[i+1].step; pl.segments[i].dividend == 0 && next < 1.4*w.step && next > w.step/1.4 {
+			next := windows[i+1].step
+			if pl.segments[i].dividend == 0 && next < sameStep*w.step && next > w.step/sameStep {
 				w.step = next
 			}
 		}
@@ -118,5 +144,5 @@ func (p *Problem) layer(s *segment) float64 {
 		return 1
 	}
 	earned, lost := p.carry(s.Period)
-	return 1 / math.Sqrt(min(max(1, max(earned, earned-lost)*s.End/0.06), 16))
+	return 1 / math.Sqrt(min(max(1, max(earned, earned-lost)*s.End/mildCarry), strongestCarry))
 }

@@ -1,6 +1,7 @@
 // Package rollback values a call or put on the grid engine, for all that the
-// boundary table cannot do: cash dividends, rates that change with time, exercise
-// on dates, and the two boundaries of negative rates.
+// faster engines cannot do: rates that change with time, exercise on dates, the two
+// boundaries of negative rates, and the rare cash dividends that package exdate declines.
+// It is in the engines layer, and package grid has the scheme and its source.
 //
 // The life is cut into segments at every event. Each segment has its own mesh,
 // which moves with the forward, so that a tiny vol is no harder than any other, and

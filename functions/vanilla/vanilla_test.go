@@ -27,7 +27,7 @@ func (o Option) with(change func(*Option)) float64 {
 }
 
 func TestReferences(t *testing.T) {
-	for _, file := range []string{"american_cash_dividends.csv", "published_cash_dividends.csv", "american_negative_rates.csv", "published_negative_rates.csv"} {
+	for _, file := range []string{"american_cash_dividends.csv", "dividend_chain.csv", "published_cash_dividends.csv", "american_negative_rates.csv", "published_negative_rates.csv"} {
 		for _, row := range Load(t, file) {
 			o := fromRow(row)
 			Near(t, row, Must(o.Price()), row.Number("price"), row.Tolerance()+promised*max(o.Spot, o.Strike))

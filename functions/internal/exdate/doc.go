@@ -16,7 +16,7 @@
 // G is held as a few straight pieces, whose expectations are closed forms, plus a small
 // remainder at Gauss-Legendre nodes on panels that end at its kinks (ending.go). The
 // boundary within a stretch is a polynomial, found by Newton's method on the condition
-// that V equals the payoff along it (boundary.go). The last stretch reads its boundary
+// that V equals the payoff along it (newton.go). The last stretch reads its boundary
 // from the table. V is convex in S, so the region is one interval; a negative yield gives
 // it a far edge, which moves so fast that a local formula finds it (edge.go).
 //

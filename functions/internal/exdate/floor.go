@@ -20,7 +20,7 @@ type floor struct {
 	runSum, runEnd float64
 }
 
-var (
+const (
 	// harmless is a shortfall, as a share of the larger of spot and strike, that may be ignored.
 	harmless = 2e-7
 	// tractable is one for which the nodes will do. They miss the finest bends near 0, and the exercise
@@ -52,15 +52,11 @@ func (s *solver) shortfall(spot, sum, years float64) float64 {
 // allowForZero gives an ending its flat piece, if it needs one.
 func (s *solver) allowForZero(st *stretch) {
 	st.zeroed = s.floor.shortfall > s.floor.allowed && st.dividend > 0 && !st.live
-	if st.zeroed && st.taken.endless() {
-		return // it is straight down to the dividend
-	}
-	if st.zeroed && !s.last(st) {
+	// The last ending, and one that is exercised, are straight down to the dividend.
+	if st.zeroed && !st.taken.endless() && st != &s.stretches[len(s.stretches)-1] {
 		st.curved.far = math.Inf(1)
 	}
 }
-
-func (s *solver) last(st *stretch) bool { return st == &s.stretches[len(s.stretches)-1] }
 
 // checkFloor fails the pass if the run of dividends from a solved stretch on is too likely to use up the stock.
 func (s *solver) checkFloor(i int) {

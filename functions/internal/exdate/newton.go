@@ -15,13 +15,12 @@ type system struct {
 	slopes   knots // of the time value in the level
 }
 
-var (
+const (
 	// settled is the square of the last Newton step, in standard deviations, times the premium's
 	// bound ρΔ: about the error that the step leaves in a price.
 	settled = 3e-7
 	// largestStep is a Newton step, in standard deviations, that is still trusted.
 	largestStep = 0.7
-	knotShift   = 0
 )
 
 // mostRounds bounds the steps of Newton's method, which usually takes two or three.
@@ -45,10 +44,11 @@ func (s *solver) knotsFor(st *stretch, near, premium float64) int {
 	if s.sharp(st, near) {
 		size = max(size, sharpKnots)
 	}
-	return min(size+knotShift, mostKnots)
+	return size
 }
 
-const sharpKnots = 8
+// sharpKnots hold gamma to about 0.1% right up to the boundary.
+const sharpKnots = 9
 
 // sharp reports whether a boundary is to be reported, or will soon lie beside the spot, where
 // the Greeks feel its every wrinkle.

@@ -16,11 +16,14 @@ type node struct {
 	split  bool // it lies beyond the split
 }
 
-var (
+const (
 	// density is the number of nodes to a standard deviation, and spareNodes what each panel
 	// has beyond that. They hold the error of a sum to about 1e-7.
 	density    = 1.5
 	spareNodes = 2.0
+	// gammaDensity is how much closer the first ending's nodes are. The ripple that a sum leaves is
+	// as short as the gap between them, and so some forty times larger in gamma.
+	gammaDensity = 1.2
 	// smoothing is the share of the next stretch's standard deviation that counts as the
 	// width of the remainder's finest features, which are small as well as narrow.
 	smoothing = 1.1
@@ -55,6 +58,9 @@ func (s *solver) layNodes(i int) {
 		to = min(to, s.level(st.dividend))
 	}
 	sd := s.vol * math.Sqrt(st.length)
+	if i == 0 {
+		sd /= gammaDensity
+	}
 	// A drop squeezes what follows it, the more the lower the spot. Two standard deviations
 	// below the strike is as low as fine features go.
 	low := s.spotAt(-s.sign * 2 * math.Sqrt(st.nearVariance))

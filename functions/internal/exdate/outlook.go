@@ -23,6 +23,8 @@ const (
 	// Far out of the money the paths that pay lie along the way to the strike, so the reach grows
 	// to keep a tiny price right in relative terms. mostReach serves prices down to 1e-25.
 	mostReach = 11.0
+	// gammaReach is added for the first ending, since gamma weighs a node by the square of its distance.
+	gammaReach = 1.0
 	// pathWidth is how many standard deviations either side of that way are kept.
 	pathWidth = 4.4
 	// leastSpread is a standard deviation over a stretch that still parts nodes by far more than rounding.
@@ -72,6 +74,10 @@ func (s *solver) survey(low, high float64, live bool) {
 				st.cone.near = s.level(min(low, fromStrike))
 			}
 			fromStrike = max(fromStrike-st.dividend, tiny)
+		}
+
+		if i == 0 {
+			st.cone = span{st.cone.near - gammaReach*st.spread, st.cone.far + gammaReach*st.spread}
 		}
 
 		live = pays && !(s.through && i == 0) && (live || s.mayExercise(st, high))

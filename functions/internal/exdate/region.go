@@ -90,7 +90,9 @@ func RegionBeforeDrop(o *Option, i int) (option.Region, bool) {
 	if !s.rollBack(1) {
 		return option.Region{}, false
 	}
-	region := s.spots(s.callTaken(&s.stretches[0], &s.stretches[1]), o.Strike)
+	st, next := &s.stretches[0], &s.stretches[1]
+	st.hold = s.startLimit(next).dropped(st.dividend)
+	region := s.spots(s.callTaken(st, next), o.Strike)
 	return region, !s.failed
 }
 
@@ -129,7 +131,6 @@ func RegionThroughDrop(o *Option) (option.Region, bool) {
 // surveyDrop sets the outlooks for the spots at which a call may be exercised for its first
 // dividend, and reports whether there are any.
 func (s *solver) surveyDrop() bool {
-	s.floor = floor{}
 	st, last := &s.stretches[0], &s.stretches[len(s.stretches)-1]
 	var paid float64
 	for i := range s.stretches {

@@ -35,8 +35,9 @@ type scheme struct {
 	fine  []source            // the same, however close the spot is to the boundary
 }
 
-// The number of nodes in the rules.
-var (
+// The nodes in the rules, at which their error is about that of the knots. With eight
+// knots or more, the inner rule has twice as many.
+const (
 	innerNodes = 8
 	outerNodes = 12
 )
@@ -56,7 +57,7 @@ func newScheme(size int) *scheme {
 		sc.z[j] = (1 - math.Cos(math.Pi*float64(j+1)/float64(size))) / 2
 	}
 	inner := sineRule(innerNodes)
-	if size > innerNodes-1 {
+	if size >= innerNodes {
 		inner = sineRule(2 * innerNodes)
 	}
 	for j := range size {

@@ -89,7 +89,7 @@ func (s *solver) load(o *Option, from float64, dividends []option.Dividend) {
 	s.sign, s.rate, s.yield, s.vol = o.Type.Sign(), o.Rate, o.Yield, o.Vol
 	s.american, s.spot = o.Style == option.American, o.Spot/o.Strike
 	s.through, s.edgeWanted, s.replay = false, false, false
-	s.failed, s.early, s.gain = false, false, 0
+	s.failed, s.early, s.gain, s.floor = false, false, 0, floor{}
 	s.stretches = s.stretches[:0]
 	reached := from
 	for i := 0; i <= len(dividends); i++ {
