@@ -96,7 +96,7 @@ func (h *header) rank(f Field) int {
 	case h.contradicts(f):
 	case whole >= 0:
 		return whole
-	case part >= 0:
+	case part >= 0 && (f.Kind != Name || slices.Contains(h.words, "ticker") || slices.Contains(h.words, "symbol")):
 		return len(known) + part
 	case f.Kind == Time && h.unit >= Years:
 		return 2 * len(known)

@@ -24,7 +24,7 @@ func (f *finder) headings(s *table.Sheet) (all []*heading) {
 			continue
 		}
 		alone := f.isHeader(row)
-		if !alone && (r == 0 || !f.allLabels(row)) {
+		if !alone && (r == 0 || !f.continuesHeader(s.Rows[r-1], row)) {
 			continue
 		}
 		h := &heading{header: r, top: r, cells: row}
@@ -68,6 +68,26 @@ func (f *finder) allLabels(row []cell.Value) bool {
 	return table.Filled(row) > 0 && !slices.ContainsFunc(row, func(c cell.Value) bool {
 		return c.Kind() == cell.KindNumber || c.Kind() == cell.KindText && table.HasDigit(c.String()) && (f.numeric(c) || f.Dated(c))
 	})
+}
+
+// continuesHeader reports whether a row that is no header by itself may be the lower row of one,
+// and not the label of a section: some word of it must mean something, alone or under the one above.
+func (f *finder) continuesHeader(above, row []cell.Value) bool {
+	if !f.allLabels(row) || !f.allLabels(above) {
+		return false
+	}
+	means := false
+	for col, c := range row {
+		if c.IsBlank() {
+			continue
+		}
+		if _, sided := columns.SideOf(c.String()); sided && len(columns.Words(c.String())) == 1 || findDate(c.String()) != "" {
+			return false
+		}
+		both := cell.Text(table.At(above, col).String() + " " + c.String())
+		means = means || f.classify(c).Role != columns.None || f.classify(both).Role != columns.None
+	}
+	return means
 }
 
 // labels reports whether the cell at col is a label for a value on its right, not a header.
