@@ -133,7 +133,7 @@ func (s *surface) row(q Query, strikes []float64) (prices []float64, quoted inte
 	if q.Expiry > 0 {
 		vols := make([]float64, len(strikes))
 		for i, strike := range strikes {
-			vols[i] = s.vol(o.Type, math.Log(strike*unit/forward), q.Expiry) * or(q.Vol/s.level, 1)
+			vols[i] = s.vol(math.Log(strike*unit/forward), q.Expiry) * or(q.Vol/s.level, 1)
 		}
 		exact := func(i int) float64 {
 			o.Strike, o.Vol = strikes[i]*unit, vols[i]

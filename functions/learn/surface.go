@@ -78,7 +78,7 @@ func fitSurface(ctx context.Context, m *Model, own []quotes.Quote, need func(hav
 	}
 	s.level = m.state.Vol
 	if !m.hasVol {
-		s.level = s.vols.Smooth(option.Put, 0, min(max(30.0/365, s.smiles[0].Years), s.smiles[len(s.smiles)-1].Years))
+		s.level = s.vols.Smooth(0, min(max(30.0/365, s.smiles[0].Years), s.smiles[len(s.smiles)-1].Years))
 	}
 	return s, need(count)
 }
@@ -108,7 +108,7 @@ func termStructure(groups [][]quotes.Quote, figure func(*quotes.Quote) float64) 
 func (s *surface) fitMoment(ctx context.Context, m *Model, groups [][]quotes.Quote) (err error) {
 	facts := &m.facts
 	in := market.Inputs{Now: groups[0][0].Date, Open: facts.Open, Spot: s.spot, SpotRule: market.CheckSpot,
-		Rate: termStructure(groups, rate), Dividends: facts.Dividends, Events: facts.Events}
+		Rate: termStructure(groups, rate), Dividends: facts.Dividends, Events: facts.Events, Steady: true}
 	for _, group := range groups {
 		in.Quotes = append(in.Quotes, quotes.Plain(group, s.spot)...)
 		if facts.KeepSpot || group[0].Spot != s.spot {
@@ -129,7 +129,7 @@ func (s *surface) fitMoment(ctx context.Context, m *Model, groups [][]quotes.Quo
 			return err
 		}
 	}
-	s.vols, err = s.market.SidedVols(ctx)
+	s.vols, err = s.market.ThoroughVols(ctx)
 	return err
 }
 
@@ -174,13 +174,13 @@ func (s *surface) option(q Query) vanilla.Option {
 }
 
 // vol returns the vol at ln(K/F), of what is left of the variance to an expiry.
-func (s *surface) vol(kind option.Type, strike, years float64) float64 {
+func (s *surface) vol(strike, years float64) float64 {
 	if s.elapsed == 0 {
-		return s.vols.Smooth(kind, strike, years)
+		return s.vols.Smooth(strike, years)
 	}
 	whole := years + s.elapsed
 	left := math.Sqrt(s.vols.Share(s.elapsed, whole, whole))
-	return s.vols.Smooth(kind, strike/left, whole) * left * math.Sqrt(whole/years)
+	return s.vols.Smooth(strike/left, whole) * left * math.Sqrt(whole/years)
 }
 
 // Later returns a surface as it stands some years after its quotes, at each expiry date's own vols,

@@ -56,12 +56,20 @@ func withEvents(c clock, events []float64, late bool, times, variances []float64
 	return c, rough
 }
 
-// roughness is ∫(d ln v / d ln t)² d ln t, where v is the variance to t for each day of the clock.
-// A step between close expiries, which is what a report leaves, costs far more than a slope.
+// roughness sums the squared slopes of ln v against ln t, and their squared changes, each weighted by
+// its span; v is the variance to t for each day of the clock. A step between expiries, which is
+// what a report leaves, costs far more than a steady slope, which most term structures have.
 func (c *clock) roughness(times, variances []float64) (sum float64) {
+	const stiffness = 10 // an order of magnitude, so that the slopes decide only among few expiries
+	var lastSlope, lastSpan float64
 	for i := 1; i < len(times); i++ {
-		step := math.Log(variances[i] / c.at(times[i]) * c.at(times[i-1]) / variances[i-1])
-		sum += step * step / max(math.Log(times[i]/times[i-1]), 0.02) // nearer expiries differ mostly by noise
+		span := max(math.Log(times[i]/times[i-1]), 0.02) // nearer expiries differ mostly by noise
+		slope := math.Log(variances[i]/c.at(times[i])*c.at(times[i-1])/variances[i-1]) / span
+		sum += slope * slope * span
+		if i > 1 {
+			sum += stiffness * (slope - lastSlope) * (slope - lastSlope) / (1/span + 1/lastSpan)
+		}
+		lastSlope, lastSpan = slope, span
 	}
 	return sum
 }

@@ -58,6 +58,9 @@ type Inputs struct {
 	Dividends []option.Dividend
 	// Events are earnings dates, each counted as an expiry on that date would be.
 	Events []float64
+	// Steady lets an expiry with wide quotes take its yield partly from its neighbours. That prices
+	// other expiries better, though its own calls and puts then agree only within their spreads.
+	Steady bool
 }
 
 // Term is one expiry.
@@ -132,12 +135,19 @@ func (m *Market) implyYields(ctx context.Context, pairs [][]pair) error {
 			found[i] = agreeOnYield(m.Option(m.expiries[i][0].Contract, option.American), pairs[i])
 		}
 	})
-	var curve Curve
+	var believed []agreement
 	for i, a := range found {
 		if a.pairs > 0 && a.noise < vaguest && math.Abs(a.yield) <= largestYield {
-			curve.Add(m.expiries[i][0].Expiry, a.yield)
+			believed = append(believed, a)
 			m.Terms[i].Vol, m.Terms[i].Pairs = a.vol, a.pairs
 		}
+	}
+	if m.in.Steady {
+		steadyYields(believed)
+	}
+	var curve Curve
+	for _, a := range believed {
+		curve.Add(a.years, a.yield)
 	}
 	m.yield = curve.At
 	return err

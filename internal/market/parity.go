@@ -10,6 +10,8 @@ import (
 // agreement is a spot and yield at which an expiry's calls and puts have the same vols.
 type agreement struct {
 	spot, yield, vol float64
+	years            float64
+	wide             float64 // the error of ln(forward) if the mids are no better than their spreads suggest
 	noise            float64 // the error to expect of ln(forward)
 	pairs            int     // 0 if there is no agreement
 }
@@ -183,7 +185,7 @@ func weigh(pairs []pair, misses []float64) []float64 {
 // conclude sums up a solution. The noise is a typical pair's miss, and a part of its spread
 // that falls with their number: mids that agree are better than their spreads suggest.
 func conclude(o vanilla.Option, pairs []pair, weights, misses, vols []float64, slope float64) agreement {
-	a := agreement{spot: o.Spot, yield: o.Yield}
+	a := agreement{spot: o.Spot, yield: o.Yield, years: o.Expiry}
 	var sum, spread, squares float64
 	for i, p := range pairs {
 		if w := weights[i]; w > 0 && vols[i] > 0 {
@@ -198,6 +200,7 @@ func conclude(o vanilla.Option, pairs []pair, weights, misses, vols []float64, s
 		return agreement{}
 	}
 	a.vol /= sum
+	a.wide = math.Hypot(math.Sqrt(squares/sum), spread/sum/3) / slope
 	a.noise = math.Hypot(math.Sqrt(squares/sum), spread/sum/float64(a.pairs)) / slope
 	return a
 }

@@ -35,7 +35,7 @@ func (m *Market) Pool(ctx context.Context, groups [][]Sample) (*Vols, error) {
 	if err != nil {
 		return nil, err
 	}
-	v, err := m.smoothed(ctx, smiles, true)
+	v, err := m.smoothed(ctx, smiles)
 	if err != nil {
 		return nil, err
 	}

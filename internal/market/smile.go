@@ -40,8 +40,8 @@ type smile struct {
 	low, high float64 // the marks' outermost strikes
 	vague     int     // marks that were left out
 	curve     *smooth.Spline
-	// sides, if they are fitted, correct the curve for puts and for calls.
-	sides [2]*smooth.Spline
+	// shift, if it is fitted, is what the neighbouring expiries add.
+	shift *smooth.Spline
 }
 
 // newSmile returns nil if there are no marks.
@@ -74,7 +74,7 @@ func (s *smile) place(strike float64) float64 { return math.Asinh(strike / s.atm
 
 // fit smooths the marks. A second pass gives less weight to those far outside their spread,
 // such as stale quotes.
-func (s *smile) fit(shape *smooth.Spline, sided bool) {
+func (s *smile) fit(shape *smooth.Spline) {
 	points := make([]smooth.Point, len(s.marks))
 	for i, m := range s.marks {
 		x := s.place(m.strike)
@@ -83,20 +83,6 @@ func (s *smile) fit(shape *smooth.Spline, sided bool) {
 	s.curve = levelOrSpline(points)
 	if len(points) > 10 && discountOutliers(points, s.curve.Lambda) {
 		s.curve = levelOrSpline(points)
-	}
-	if !sided {
-		return
-	}
-	for side, kind := range []option.Type{option.Put, option.Call} {
-		var own []smooth.Point
-		for i, p := range points {
-			// Every place also says "no correction", to within 2% of the vol.
-			own = append(own, smooth.Point{X: p.X, W: 1 / (0.02 * 0.02)})
-			if s.marks[i].kind == kind {
-				own = append(own, smooth.Point{X: p.X, Y: p.Y - s.curve.At(p.X), W: p.W})
-			}
-		}
-		s.sides[side] = levelOrSpline(own)
 	}
 }
 
@@ -147,20 +133,18 @@ func shaped(n int, place func(i int) float64) bool {
 //
 // Beyond the marks it follows the common shape, but the variance grows at most in proportion
 // to ln(K/F), as Lee's moment formula requires of a far wing. So a price falls all the way out.
-func (s *smile) at(shape *smooth.Spline, kind option.Type, x float64) float64 {
-	value := func(x float64) float64 {
-		y := within(s.curve, x, 0.3) + within(shape, x, 1)
-		if side := s.sides[(kind+1)/2]; side != nil {
-			y += within(side, x, 0.1)
-		}
-		return y
-	}
+func (s *smile) at(shape *smooth.Spline, x float64) float64 {
+	value := func(x float64) float64 { return within(s.curve, x, 0.3) + within(shape, x, 1) }
 	low, high := s.curve.Span()
 	edge := min(max(x, low), high)
+	y := value(x)
 	if edge*x > 0 && math.Abs(x) > math.Abs(edge) {
-		return min(value(x), value(edge)+math.Log(math.Sinh(x)/math.Sinh(edge))/2)
+		y = min(y, value(edge)+math.Log(math.Sinh(x)/math.Sinh(edge))/2)
 	}
-	return value(x)
+	if s.shift != nil {
+		y += within(s.shift, x, 0.1)
+	}
+	return y
 }
 
 // within evaluates a spline, with its slope dying away beyond its points.

@@ -44,28 +44,29 @@ func (m *Market) Vols(ctx context.Context) (*Vols, error) {
 	return m.vols, err
 }
 
-// SidedVols fits the vols that price the quotes best, at several times the cost of Vols. It uses
-// every quote. American calls and puts each get a small correction, since a yield that stands
-// in for unknown dividends cannot give both their true early-exercise premiums.
-func (m *Market) SidedVols(ctx context.Context) (*Vols, error) { return m.fitVols(ctx, true) }
+// ThoroughVols fits the vols that best price contracts that are not quoted, at several times the
+// cost of Vols. It uses every quote, and lets each expiry learn from its neighbours.
+func (m *Market) ThoroughVols(ctx context.Context) (*Vols, error) { return m.fitVols(ctx, true) }
 
-func (m *Market) fitVols(ctx context.Context, sided bool) (*Vols, error) {
+func (m *Market) fitVols(ctx context.Context, thorough bool) (*Vols, error) {
 	smiles := make([]*smile, len(m.expiries))
-	err := parallel.Each(ctx, len(smiles), func(i int) { smiles[i] = newSmile(m.Terms[i].Years, m.marks(i, sided)) })
+	err := parallel.Each(ctx, len(smiles), func(i int) { smiles[i] = newSmile(m.Terms[i].Years, m.marks(i, thorough)) })
 	if err != nil {
 		return nil, err
 	}
-	american := func(quotes []Quote) bool { return quotes[0].Style != option.European }
-	v, err := m.smoothed(ctx, smiles, sided && slices.ContainsFunc(m.expiries, american))
+	v, err := m.smoothed(ctx, smiles)
 	if err != nil {
 		return nil, err
 	}
 	v.setClock(newClock(m.in.Now, m.in.Open, v.times), m.in.Events)
+	if thorough {
+		v.steady()
+	}
 	return v, nil
 }
 
 // smoothed fits the smiles that are not nil, and leaves the clock to be set.
-func (m *Market) smoothed(ctx context.Context, smiles []*smile, sided bool) (*Vols, error) {
+func (m *Market) smoothed(ctx context.Context, smiles []*smile) (*Vols, error) {
 	v := &Vols{market: m, smiles: slices.DeleteFunc(smiles, func(s *smile) bool { return s == nil }), thin: true}
 	if len(v.smiles) == 0 {
 		return nil, ErrNoVols
@@ -83,7 +84,7 @@ func (m *Market) smoothed(ctx context.Context, smiles []*smile, sided bool) (*Vo
 	v.shape = smooth.NewSpline(pooled, 0.002*float64(min(len(pooled), 1000)))
 	if err := parallel.For(ctx, len(v.smiles), 4, func(from, to int) {
 		for _, s := range v.smiles[from:to] {
-			s.fit(v.shape, sided)
+			s.fit(v.shape)
 		}
 	}); err != nil {
 		return nil, err
@@ -97,7 +98,7 @@ func (m *Market) smoothed(ctx context.Context, smiles []*smile, sided bool) (*Vo
 func (v *Vols) setClock(trading clock, events []float64) {
 	fitted := make([]float64, len(v.smiles))
 	for i, s := range v.smiles {
-		fitted[i] = v.variances[i] * math.Exp(s.at(v.shape, option.Put, 0)+s.at(v.shape, option.Call, 0))
+		fitted[i] = v.variances[i] * math.Exp(2*s.at(v.shape, 0))
 	}
 	v.clock = fitClock(trading, events, v.times, fitted)
 	for _, t := range v.times {
@@ -112,13 +113,13 @@ func (v *Vols) At(c option.Contract) (vol float64, from Source) {
 	if v.thin {
 		return v.borrow(c, strike)
 	}
-	return v.Smooth(c.Type, strike, c.Expiry), FromSurface
+	return v.Smooth(strike, c.Expiry), FromSurface
 }
 
 // Smooth returns the surface's vol at ln(K/F) and a positive time, however thin the chain.
 // The variance at the money is linear on the clock between expiries, and in proportion to it
 // outside them. The smile keeps its shape in standardised strikes.
-func (v *Vols) Smooth(kind option.Type, strike, years float64) float64 {
+func (v *Vols) Smooth(strike, years float64) float64 {
 	i, exact := slices.BinarySearch(v.times, years)
 	after := min(i, len(v.times)-1)
 	variance, earlier := v.variances[after], 0.0
@@ -132,9 +133,9 @@ func (v *Vols) Smooth(kind option.Type, strike, years float64) float64 {
 		earlier = math.Log(v.readings[i]/now) / math.Log(v.readings[i]/v.readings[i-1])
 	}
 	x := math.Asinh(strike / math.Sqrt(variance))
-	logVol := v.smiles[after].at(v.shape, kind, x)
+	logVol := v.smiles[after].at(v.shape, x)
 	if earlier > 0 {
-		logVol += earlier * (v.smiles[i-1].at(v.shape, kind, x) - logVol)
+		logVol += earlier * (v.smiles[i-1].at(v.shape, x) - logVol)
 	}
 	return min(max(math.Sqrt(variance/years)*math.Exp(logVol), 1e-4), option.MaxVol)
 }
@@ -180,6 +181,5 @@ func (v *Vols) EarningsMove() float64 {
 	}
 	i, _ := slices.BinarySearch(v.times, v.clock.events[0])
 	t := v.times[min(i, len(v.times)-1)]
-	vol := (v.Smooth(option.Put, 0, t) + v.Smooth(option.Call, 0, t)) / 2
-	return vol * math.Sqrt(t*v.clock.lump/v.clock.at(t))
+	return v.Smooth(0, t) * math.Sqrt(t*v.clock.lump/v.clock.at(t))
 }
