@@ -55,6 +55,9 @@ func atRate(t *quotes.Table, rate float64) ([]quotes.Quote, error) {
 		if all[i].Future && !t.Has(columns.Yield) {
 			all[i].Yield = all[i].Rate
 		}
+		if all[i].Future && !t.Has(columns.Yield) {
+			all[i].Yield = all[i].Rate
+		}
 	}
 	return all, t.Need(1, len(all), "quotes")
 }

@@ -138,6 +138,9 @@ func FitWith(ctx context.Context, t *quotes.Table, s Settings, facts Facts) (*Mo
 		if !t.Has(columns.Rate) {
 			m.Used[i].Rate = s.Rate
 		}
+		if m.Used[i].Future && !t.Has(columns.Yield) {
+			m.Used[i].Yield = m.Used[i].Rate
+		}
 	}
 	// A surface is of one moment, unless a state tells the days apart or the last is too thin.
 	if latest := quotes.Latest(m.Used); s.Method == Surface && (!m.hasVol && len(latest) >= 30 || facts.scheduled()) {
@@ -146,7 +149,7 @@ func FitWith(ctx context.Context, t *quotes.Table, s Settings, facts Facts) (*Mo
 	if s.Method == Basis && !m.hasVol {
 		m.Used = withImpliedState(m.Used)
 	}
-	if european := quotes.Where(m.Used, func(q *quotes.Quote) bool { return styleOf(q) == option.European }); 2*len(european) > len(m.Used) {
+	if european := quotes.Where(m.Used, func(q *quotes.Quote) bool { return q.Style == option.European }); 2*len(european) > len(m.Used) {
 		m.style = option.European
 	}
 	latest := quotes.Latest(m.Used)

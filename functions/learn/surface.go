@@ -37,6 +37,7 @@ type surface struct {
 	vols         *market.Vols
 	smiles       []market.Smile
 	style        option.Style
+	future       bool
 	spot         float64  // that came with the quotes
 	level        float64  // the state vol to which the smiles belong
 	strikes      interval // of ln(K/S)
@@ -51,7 +52,7 @@ var surfaces atomic.Uint64
 const mostSmiles = 80
 
 func fitSurface(ctx context.Context, m *Model, own []quotes.Quote, need func(have int) error) (formula, error) {
-	s := &surface{id: surfaces.Add(1), style: m.style, events: len(m.facts.Events) > 0, pays: len(m.facts.Dividends) > 0,
+	s := &surface{id: surfaces.Add(1), style: m.style, future: own[0].Future, events: len(m.facts.Events) > 0, pays: len(m.facts.Dividends) > 0,
 		strikes: spanOf(own, func(q *quotes.Quote) float64 { return math.Log(q.Strike / q.Spot) })}
 	groups := quotes.GroupBy(own, quotes.ByExpiry)
 	s.spot = groups[0][0].Spot
@@ -82,8 +83,6 @@ func fitSurface(ctx context.Context, m *Model, own []quotes.Quote, need func(hav
 	}
 	return s, need(count)
 }
-
-func styleOf(q *quotes.Quote) option.Style { return q.Style }
 
 // oneMoment reports whether quotes share a date and a state. Each expiry may have its own spot,
 // as options on futures do.
@@ -146,7 +145,7 @@ func (s *surface) fitPanel(ctx context.Context, m *Model, own []quotes.Quote, gr
 	samples := make([][]market.Sample, len(groups))
 	for i, group := range groups {
 		for _, q := range group {
-			sample := market.Sample{Option: vanilla.Option{Contract: q.Contract, Market: q.Market, Style: styleOf(&q)}, Price: q.Price, Noise: q.Noise(), Scale: 1}
+			sample := market.Sample{Option: vanilla.Option{Contract: q.Contract, Market: q.Market, Style: q.Style}, Price: q.Price, Noise: q.Noise(), Scale: 1}
 			if m.hasVol {
 				sample.Scale = m.state.Vol / q.Vol
 			}
@@ -169,6 +168,9 @@ func (s *surface) option(q Query) vanilla.Option {
 		o = o.Later(s.elapsed)
 	}
 	o.Spot = q.Spot * (s.market.Spot / s.spot)
+	if s.future { // the forward does not depend on the rate
+		o.Yield += or(q.Rate, o.Rate) - o.Rate
+	}
 	o.Rate, o.Yield = or(q.Rate, o.Rate), or(q.Yield, o.Yield)
 	return o
 }

@@ -47,7 +47,7 @@ func (m *Market) settleSpot(pairs [][]pair) error {
 	// Only a call whose put is worth well under the gap can show which side of it the spot is on.
 	deep, ok = deepCalls(nearest, min(straddle/10, (m.Spot-r.spot)/3))
 	switch gap := math.Log(m.Spot / m.ImpliedSpot); {
-	case !(m.Spot > 0) || math.Abs(gap) <= r.doubt:
+	case !(m.Spot > 0) || math.Abs(gap) <= r.doubt || !r.credible(nearest, years):
 	case gap < 0 || paysOut: // dividends and borrow costs only lower a forward
 		m.Contradicted = true
 	case ok:
@@ -63,6 +63,19 @@ func (m *Market) settleSpot(pairs [][]pair) error {
 		m.Spot = m.ImpliedSpot
 	}
 	return nil
+}
+
+// credible reports whether a reading may overrule a spot. One stale quote can imply any spot, so it
+// takes two pairs or more that agree to a small part of the straddle; or else one that is near the money,
+// within a month and a half of expiry, with both sides quoted tightly.
+func (r *reading) credible(pairs []pair, years float64) bool {
+	p := pairs[0]
+	straddle := p.call.mid() + p.put.mid()
+	if r.pairs > 1 {
+		return r.noise*r.spot < straddle/5
+	}
+	quoted := p.bid() && p.call.Bid < p.call.Ask && p.put.Bid < p.put.Ask
+	return len(pairs) == 1 && quoted && years < 0.125 && math.Abs(p.gap()) < straddle/2 && p.noise() < straddle/20
 }
 
 // largestPayout is the share of the spot that unknown dividends and borrow costs may take by a

@@ -143,9 +143,11 @@ func (v *Vols) Smooth(strike, years float64) float64 {
 // borrow returns the vol of the mark that says most about a contract, in the nearest expiry.
 func (v *Vols) borrow(c option.Contract, strike float64) (float64, Source) {
 	const skew = 0.15 // the usual change of ln(vol) over one deviation of the strike
-	s := slices.MinFunc(v.smiles, func(a, b *smile) int {
-		return int(math.Copysign(1, math.Abs(math.Log(a.time/c.Expiry))-math.Abs(math.Log(b.time/c.Expiry))))
-	})
+	i, _ := slices.BinarySearch(v.times, c.Expiry)
+	if i == len(v.times) || i > 0 && c.Expiry/v.times[i-1] < v.times[i]/c.Expiry {
+		i--
+	}
+	s := v.smiles[i]
 	vol, from, least := 0.0, FromNearestStrike, math.Inf(1)
 	for _, m := range s.marks {
 		apart := s.place(m.strike) - s.place(strike/math.Sqrt(s.time))
