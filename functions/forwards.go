@@ -131,3 +131,17 @@ func impliedYields(c *call) (cell.Grid, error) {
 		}
 	})
 }
+
+// byEnd is the key of the minute at which a quote expires. Series that settle at the open and at
+// the close of one day differ in it; quotes taken at different times of a day do not.
+func byEnd(q *quotes.Quote) float64 {
+	if q.Expires == 0 || q.Date == 0 {
+		return cmp.Or(float64(q.Expires), quotes.ByExpiry(q))
+	}
+	const minutes = 24 * 60
+	now := float64(q.Date)
+	if !q.Date.Timed() {
+		now += 16.0 / 24 // a plain date means its close
+	}
+	return math.Round((now + q.Expiry*calendar.DaysPerYear) * minutes)
+}

@@ -86,7 +86,7 @@ func underModel(f func(*call, *stochvol.Option) (float64, error)) func(*call) (c
 // latestExpiries returns the quotes of a table's last date by expiry, at a rate as atRate takes it.
 func latestExpiries(t *quotes.Table, rate float64) ([][]quotes.Quote, error) {
 	all, err := atRate(t, rate)
-	return quotes.GroupBy(quotes.Latest(all), func(q *quotes.Quote) float64 { return cmp.Or(float64(q.Expires), quotes.ByExpiry(q)) }), err
+	return quotes.GroupBy(quotes.Latest(all), byEnd), err
 }
 
 func hestonReport(c *call) (cell.Grid, error) {

@@ -267,3 +267,86 @@ func TestTheSpotAllowsForSettlement(t *testing.T) {
 		near(t, "spot", fit(t, Inputs{Quotes: quotes, Now: wednesday + 1, SpotRule: ImplySpot, Rate: Flat(0.1)}).Spot, 100, 1e-4)
 	}
 }
+
+func TestAnyPairWithVolsImpliesItsYield(t *testing.T) {
+	dice := rand.New(rand.NewPCG(3, 4))
+	between := func(low, high float64) float64 { return low + (high-low)*dice.Float64() }
+	for tried := 0; tried < 300; {
+		years := math.Exp(between(math.Log(0.002), math.Log(3)))
+		o := vanilla.Option{Contract: option.Contract{Expiry: years}, Style: option.Style(dice.IntN(4) / 3),
+			Market: option.Market{Spot: 100, Rate: between(0, 0.15), Yield: between(-0.05, 0.1), Vol: math.Exp(between(-2.5, 0.7))}}
+		switch dice.IntN(3) {
+		case 0:
+			o.Yield = between(0, 2)
+		case 1:
+			o.Dividends = []option.Dividend{{Time: between(0.01, 1) * years, Amount: between(0, 15)}}
+		}
+		o.Strike = 100 * math.Exp(between(-1.5, 1.5)*o.Vol*math.Sqrt(years))
+		var quotes []Quote
+		for _, o.Type = range []option.Type{option.Call, option.Put} {
+			price, _ := o.Price()
+			less := o
+			less.Vol /= 2
+			if floor, _ := less.Price(); price > floor+0.01 { // so that it has a vol, by a tick
+				quotes = append(quotes, Quote{Contract: o.Contract, Style: o.Style, Bid: price, Ask: price})
+			}
+		}
+		if len(quotes) < 2 {
+			continue
+		}
+		tried++
+		// Where a side is nearly exercised, the yield moves its price by a hundredth of the usual.
+		if term := ImplyTerm(o, quotes); term.Pairs != 1 || math.Abs(term.Yield-o.Yield)*years > 1e-4 {
+			t.Errorf("%+v gives %+v", o, term)
+		}
+	}
+}
+
+func TestOneStrayPairDoesNotOverruleTheSpot(t *testing.T) {
+	pair := func(years, half float64) []Quote {
+		return []Quote{{Contract: option.Contract{Type: option.Call, Strike: 105, Expiry: years}, Bid: 3 - half, Ask: 3 + half},
+			{Contract: option.Contract{Type: option.Put, Strike: 105, Expiry: years}, Bid: 3 - half, Ask: 3 + half}}
+	}
+	for _, c := range []struct {
+		years, half float64
+		want        bool
+	}{{0.05, 0.02, true}, {0.05, 0, false}, {0.05, 0.8, false}, {0.3, 0.02, false}} {
+		if m := fit(t, Inputs{Quotes: pair(c.years, c.half), Spot: 100, SpotRule: CheckSpot}); m.Contradicted != c.want {
+			t.Errorf("%+v: the spot is %g", c, m.Spot)
+		}
+	}
+}
+
+func TestExercisedPutsFixTheSpotWhenParityIsVague(t *testing.T) {
+	// At a rate that is a point too low, parity at 30 days would be 8 cents off.
+	w := world{spot: 100, rate: 0.08, days: []float64{30, 44}, vol: func(_, _ float64) float64 { return 0.1 }}
+	near(t, "spot", fit(t, Inputs{Quotes: w.quotes(t), SpotRule: ImplySpot, Rate: Flat(0.07)}).Spot, 100, 0.01) // a tick
+}
+
+func TestAWideExpiryLearnsFromItsNeighbours(t *testing.T) {
+	w := world{spot: 100, rate: 0.04, days: []float64{30, 37, 44}}
+	quotes := w.quotes(t)
+	for i, q := range quotes {
+		if q.Expiry == 37.0/365 { // the mids are too high, the calls' by 50 cents and the puts' by 25
+			quotes[i].Ask += 0.75 + 0.25*q.Type.Sign()
+		}
+	}
+	m := fit(t, Inputs{Quotes: quotes, Spot: 100, Rate: Flat(0.04), Steady: true})
+	v, err := m.ThoroughVols(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Alone, its vol would be 3 points too high and its forward 25 cents. At least two thirds should go.
+	vol, _ := v.At(option.Contract{Type: option.Put, Strike: 100, Expiry: 37.0 / 365})
+	near(t, "vol", vol, 0.3, 0.01)
+	near(t, "forward", m.Forward(37.0/365), 100*math.Exp(0.04*37/365), 0.08)
+}
+
+func BenchmarkFit(b *testing.B) {
+	w := world{spot: 100, rate: 0.04, days: []float64{2, 9, 16, 44, 107, 198, 380}}
+	in := Inputs{Quotes: w.quotes(b), Now: wednesday, SpotRule: ImplySpot, Rate: Flat(0.04)}
+	for b.Loop() {
+		vols(b, in)
+	}
+	b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*len(in.Quotes)), "µs/quote")
+}

@@ -75,7 +75,8 @@ func (r *reading) credible(pairs []pair, years float64) bool {
 		return r.noise*r.spot < straddle/5
 	}
 	quoted := p.bid() && p.call.Bid < p.call.Ask && p.put.Bid < p.put.Ask
-	return len(pairs) == 1 && quoted && years < 0.125 && math.Abs(p.gap()) < straddle/2 && p.noise() < straddle/20
+	alone := len(pairs) == 1 || !pairs[1].bid()
+	return alone && quoted && years < 0.125 && math.Abs(p.gap()) < straddle/2 && p.noise() < straddle/10
 }
 
 // largestPayout is the share of the spot that unknown dividends and borrow costs may take by a
