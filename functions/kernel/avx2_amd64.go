@@ -15,7 +15,10 @@ func premiumPartsAVX2(p *Put, blocks []Block, depths *Row, k *constants, parts [
 func bellsAVX2(bells []Bell, x float64, scale float64, k *constants) (sum float64, first float64, second float64)
 
 //go:noescape
-func stepsAVX2(steps []Step, x float64, spot float64, k *constants) float64
+func stepSlopesAVX2(steps []Step, x float64, spot float64, sign float64, k *constants) (value float64, slope float64, curve float64)
 
 //go:noescape
-func stepSlopesAVX2(steps []Step, x float64, spot float64, sign float64, k *constants) (value float64, slope float64, curve float64)
+func addStepAVX2(points []Point, level float64, scale float64, spread float64, cash float64, stock float64, k *constants)
+
+//go:noescape
+func addBellsAVX2(p *Point, bells []Bell, shift float64, scale float64, height float64, k *constants)

@@ -14,8 +14,10 @@ func premiumPartsAVX2(*Put, []Block, *Row, *constants, []Parts) float64 { panic(
 
 func bellsAVX2([]Bell, float64, float64, *constants) (_, _, _ float64) { panic("kernel: no AVX2") }
 
-func stepsAVX2([]Step, float64, float64, *constants) float64 { panic("kernel: no AVX2") }
-
 func stepSlopesAVX2([]Step, float64, float64, float64, *constants) (_, _, _ float64) {
 	panic("kernel: no AVX2")
 }
+
+func addStepAVX2(_ []Point, _, _, _, _, _ float64, _ *constants) { panic("kernel: no AVX2") }
+
+func addBellsAVX2(_ *Point, _ []Bell, _, _, _ float64, _ *constants) { panic("kernel: no AVX2") }

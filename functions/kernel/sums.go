@@ -26,20 +26,33 @@ type Step struct {
 	Flux Vector
 }
 
-// Steps returns the sum of the terms, of which there is at least one.
-func Steps(steps []Step, x, spot float64) float64 {
-	if vectorised {
-		return stepsAVX2(steps, x, spot, &approximations)
-	}
-	return stepsPortable(steps, x, spot)
-}
-
-// StepSlopes returns the same sum and its derivatives in x, where the spot is
-// exp(sign·x) and sign is ±1. It sets each Flux.
+// StepSlopes returns the sum of the terms, of which there is at least one, and its derivatives
+// in x, where the spot is exp(sign·x) and sign is ±1. It sets each Flux.
 func StepSlopes(steps []Step, x, spot, sign float64) (l Local) {
 	if vectorised {
 		l.Value, l.Slope, l.Curve = stepSlopesAVX2(steps, x, spot, sign, &approximations)
 		return l
 	}
 	return stepSlopesPortable(steps, x, spot, sign)
+}
+
+// Point is four places at which sums are gathered.
+type Point struct{ X, Spot, Sum Vector }
+
+// AddStep adds to each point, of which there is at least one, the term in one lane of a step.
+func AddStep(points []Point, s *Step, lane int) {
+	if vectorised {
+		addStepAVX2(points, s.Level[lane], s.Scale[lane], s.Spread[lane], s.Cash[lane], s.Stock[lane], &approximations)
+		return
+	}
+	addStepPortable(points, s, lane)
+}
+
+// AddBells adds to a point height times the first sum of Bells at X + shift.
+func AddBells(p *Point, bells []Bell, shift, scale, height float64) {
+	if vectorised {
+		addBellsAVX2(p, bells, shift, scale, height, &approximations)
+		return
+	}
+	addBellsPortable(p, bells, shift, scale, height)
 }

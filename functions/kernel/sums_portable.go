@@ -19,19 +19,6 @@ func bellsPortable(bells []Bell, x, scale float64) (sum, first, second float64) 
 	return sum, first, second
 }
 
-func stepsPortable(steps []Step, x, spot float64) (sum float64) {
-	for i := range steps {
-		s := &steps[i]
-		for l := range Lanes {
-			z := (x - s.Level[l]) * s.Scale[l]
-			cash, _ := weighted(s.Cash[l], z)
-			stock, _ := weighted(s.Stock[l]*spot, z+s.Spread[l])
-			sum += cash + stock
-		}
-	}
-	return sum
-}
-
 func stepSlopesPortable(steps []Step, x, spot, sign float64) (sum Local) {
 	for i := range steps {
 		s := &steps[i]
@@ -60,4 +47,23 @@ func weighted(weight, z float64) (mass, density float64) {
 		mass = weight - mass
 	}
 	return mass, normal.PeakDensity * bell
+}
+
+func addStepPortable(points []Point, s *Step, lane int) {
+	for i := range points {
+		p := &points[i]
+		for l := range Lanes {
+			z := (p.X[l] - s.Level[lane]) * s.Scale[lane]
+			cash, _ := weighted(s.Cash[lane], z)
+			stock, _ := weighted(s.Stock[lane]*p.Spot[l], z+s.Spread[lane])
+			p.Sum[l] += cash + stock
+		}
+	}
+}
+
+func addBellsPortable(p *Point, bells []Bell, shift, scale, height float64) {
+	for l, x := range p.X {
+		sum, _, _ := bellsPortable(bells, x+shift, scale)
+		p.Sum[l] += height * sum
+	}
 }

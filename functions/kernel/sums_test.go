@@ -28,6 +28,7 @@ func TestSumsMatchTheirFormulas(t *testing.T) {
 		for i := range steps {
 			steps[i] = Step{Level: draw(-2, 2), Scale: draw(0.5, 5), Spread: draw(-1, 1), Cash: draw(-1, 1), Stock: draw(-1, 1)}
 		}
+		steps[0].Stock[1] = 0
 		for i := range bells {
 			bells[i] = Bell{draw(-3, 3), draw(-1, 1)}
 		}
@@ -42,8 +43,13 @@ func TestSumsMatchTheirFormulas(t *testing.T) {
 		}
 		const h = 1e-4 // leaves h²/6 times a third derivative of some hundreds
 		spot := math.Exp(sign * x)
-		near("Steps", Steps(steps, x, spot), sum(x), 2e-9)
-		near("portable Steps", stepsPortable(steps, x, spot), sum(x), 2e-9)
+		for _, add := range []func([]Point, *Step, int){AddStep, addStepPortable} {
+			points := []Point{{}, {X: Vector{3: x}, Spot: Vector{3: spot}}}
+			for i := range Lanes * len(steps) {
+				add(points, &steps[i/Lanes], i%Lanes)
+			}
+			near("the sum of the steps", points[1].Sum[3], sum(x), 2e-9)
+		}
 		for _, slopes := range []func([]Step, float64, float64, float64) Local{StepSlopes, stepSlopesPortable} {
 			steps[0].Flux = Vector{}
 			l := slopes(steps, x, spot, sign)
@@ -65,6 +71,11 @@ func TestSumsMatchTheirFormulas(t *testing.T) {
 					want[k] += b.Weight[l] * math.Exp(-z*z/2) * math.Pow(z, float64(k))
 				}
 			}
+		}
+		for _, add := range []func(*Point, []Bell, float64, float64, float64){AddBells, addBellsPortable} {
+			p := Point{X: Vector{1: x - 0.25}, Sum: Vector{1: 7}}
+			add(&p, bells, 0.25, 3, 0.5)
+			near("the added bells", p.Sum[1], 7+0.5*want[0], 2e-11)
 		}
 		for _, moments := range []func([]Bell, float64, float64) (_, _, _ float64){Bells, bellsPortable} {
 			var got [3]float64

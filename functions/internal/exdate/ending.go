@@ -35,8 +35,10 @@ type ending struct {
 	zeroed    bool
 	worthless float64
 
-	nodes []node
-	bells []kernel.Bell // the nodes' levels, and their weights times the remainder
+	// The nodes come in blocks, none of which straddles a kink.
+	nodes   []kernel.Point // after the drop
+	weights []kernel.Vector
+	bells   []kernel.Bell // their levels before the drop, and their weights times the remainder
 }
 
 // end sets the ending of a stretch from the stretch after it.
@@ -58,13 +60,16 @@ func (s *solver) end(i int) {
 		s.layNodes(i)
 	}
 	s.setPieces(st)
-	for j := range st.nodes {
-		n := &st.nodes[j]
-		remainder := s.startValue(next, n.after, n.spot-st.dividend)
-		if n.split {
-			remainder -= st.hold.at(n.spot)
+	s.startValues(next, st.nodes)
+	for b := range st.nodes {
+		n, bell := &st.nodes[b], &st.bells[b]
+		var hold line
+		if bell.Centre[0] > st.split {
+			hold = st.hold
 		}
-		st.bells[j/kernel.Lanes].Weight[j%kernel.Lanes] = n.weight * remainder
+		for l, weight := range st.weights[b] {
+			bell.Weight[l] = weight * (n.Sum[l] - hold.at(n.Spot[l]+st.dividend))
+		}
 	}
 }
 
@@ -78,7 +83,7 @@ func (s *solver) endAtExpiry(i int) {
 		s.noteGain(st, span{s.level(1 + st.dividend), math.Inf(1)}, st.dividend)
 	}
 	st.curved, st.nearVariance, st.farVariance = span{st.split, st.split}, 0, 0
-	st.nodes, st.bells = st.nodes[:0], st.bells[:0]
+	st.clearNodes()
 	s.allowForZero(st)
 	s.setPieces(st)
 }

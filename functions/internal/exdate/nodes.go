@@ -2,19 +2,12 @@ package exdate
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"snell/functions/gauss"
 	"snell/functions/kernel"
 )
-
-// node is a point at which an ending's remainder is held.
-type node struct {
-	spot   float64
-	after  float64 // the level after the drop
-	weight float64
-	split  bool // it lies beyond the split
-}
 
 const (
 	// density is the number of nodes to a standard deviation, and spareNodes what each panel
@@ -49,10 +42,12 @@ var panelRules = sync.OnceValue(func() (rules [panelBlocks + 1][]gauss.Node) {
 	return rules
 })
 
+func (e *ending) clearNodes() { e.nodes, e.weights, e.bells = e.nodes[:0], e.weights[:0], e.bells[:0] }
+
 // layNodes covers the levels that are in reach, curved and not exercised.
 func (s *solver) layNodes(i int) {
 	st, next := &s.stretches[i], &s.stretches[i+1]
-	st.nodes, st.bells = st.nodes[:0], st.bells[:0]
+	st.clearNodes()
 	from, to := max(st.cone.near, st.curved.near), min(st.cone.far, st.curved.far)
 	if st.zeroed {
 		to = min(to, s.level(st.dividend))
@@ -106,22 +101,32 @@ func (s *solver) cover(st *stretch, from, to, width float64, least int) {
 		return
 	}
 	wanted := density * (to - from) / width
-	if !(wanted+float64(len(st.nodes)) < mostNodes) {
+	if !(wanted+float64(kernel.Lanes*len(st.nodes)) < mostNodes) {
 		s.declineIf(true)
 		return
 	}
 	panels := math.Ceil(wanted / (panelBlocks*kernel.Lanes - spareNodes))
 	blocks := int(math.Ceil((wanted/panels + spareNodes) / kernel.Lanes))
 	rule, size := panelRules()[min(max(blocks, least), panelBlocks)], (to-from)/panels
-	for p := range int(panels) {
-		for j, point := range rule {
-			if j%kernel.Lanes == 0 {
-				st.bells = append(st.bells, kernel.Bell{})
-			}
-			w := from + size*(float64(p)+point.X)
-			spot := s.spotAt(w)
-			st.bells[len(st.bells)-1].Centre[j%kernel.Lanes] = w
-			st.nodes = append(st.nodes, node{spot, s.level(max(spot-st.dividend, tiny)), size * point.W, from >= st.split})
+	first := len(st.nodes)
+	count := int(panels) * len(rule) / kernel.Lanes
+	st.nodes, st.weights, st.bells = grown(st.nodes, count), grown(st.weights, count), grown(st.bells, count)
+	for b := range count {
+		n, bell, weights := &st.nodes[first+b], &st.bells[first+b], &st.weights[first+b]
+		panel, j := b*kernel.Lanes/len(rule), b*kernel.Lanes%len(rule)
+		for l, point := range rule[j : j+kernel.Lanes] {
+			bell.Centre[l], weights[l] = from+size*(float64(panel)+point.X), size*point.W
+			n.Spot[l] = max(s.spotAt(bell.Centre[l])-st.dividend, tiny)
+		}
+	}
+	// In a loop of their own the logarithms need not wait for the exponentials.
+	for b := range count {
+		n := &st.nodes[first+b]
+		for l, spot := range n.Spot {
+			n.X[l] = s.level(spot)
 		}
 	}
 }
+
+// grown returns a slice with more elements, whose values are left to be set.
+func grown[T any](slice []T, more int) []T { return slices.Grow(slice, more)[:len(slice)+more] }

@@ -18,13 +18,20 @@ func (s *solver) appendPremium(steps []kernel.Step, rule []source, open float64)
 		step := &steps[len(steps)-1]
 		for l, u := range from.u {
 			step.Scale[l], step.Spread[l] = scale*from.invRoot[l], s.sign*sd*from.root[l]
-			step.Cash[l] = cash * from.weight[l] * fastmath.Exp(-s.rate*open*u)
-			if stock != 0 {
-				step.Stock[l] = stock * from.weight[l] * fastmath.Exp(-s.yield*open*u)
-			}
+			step.Cash[l] = cash * from.weight[l] * discount(s.rate*open*u)
+			step.Stock[l] = stock * from.weight[l] * discount(s.yield*open*u)
 		}
 	}
 	return steps
+}
+
+// discount returns e^(−x) for a term of the premium. Below 1/32, a quarter's interest at 12%, the
+// series leaves 3e-10, and meets the exponential that closely.
+func discount(x float64) float64 {
+	if math.Abs(x) < 1.0/32 {
+		return 1 - x*(1-x*(1.0/2-x*(1.0/6-x*(1.0/24))))
+	}
+	return fastmath.Exp(-x)
 }
 
 // placePremium sets the levels of a rule's steps from the stretch's boundary.

@@ -24,10 +24,10 @@ func (s *solver) viewFrom(tau float64) view {
 // which a node does not count. At 6.5 its weight is 7e-10 of the peak.
 const bandMargin = 1.5
 
-// visible returns the blocks of nodes that count from a level.
-func (s *solver) visible(st *stretch, v *view, w float64) []kernel.Bell {
+// visible returns the blocks of nodes that count from the levels between two.
+func (s *solver) visible(st *stretch, v *view, from, to float64) []kernel.Bell {
 	band := (s.reach + bandMargin) * v.sd
-	low, high := w+v.drift-band, w+v.drift+band
+	low, high := from+v.drift-band, to+v.drift+band
 	bells := st.bells
 	for len(bells) > 0 && bells[0].Centre[kernel.Lanes-1] < low {
 		bells = bells[1:]
@@ -38,35 +38,62 @@ func (s *solver) visible(st *stretch, v *view, w float64) []kernel.Bell {
 	return bells
 }
 
-// startValue returns the value at the start of a solved stretch, at a level and its spot.
-func (s *solver) startValue(st *stretch, w, spot float64) float64 {
-	if st.region.contains(w) {
-		return s.payoff().at(spot)
+// startValues sets each point's sum to the value at the start of a solved stretch. The levels rise.
+func (s *solver) startValues(st *stretch, points []kernel.Point) {
+	const last = kernel.Lanes - 1
+	for i := range points {
+		points[i].Sum = kernel.Vector{}
 	}
-	value := kernel.Steps(st.stepsAt(w), w, spot)
-	if bells := s.visible(st, &st.view, w); len(bells) > 0 {
-		sum, _, _ := kernel.Bells(bells, w+st.view.drift, st.view.scale)
-		value += st.view.height * sum
+	s.addSteps(points, st.steps[1:])
+	for i := range points {
+		p := &points[i]
+		if p.X[last] > st.region.far {
+			p.Sum = kernel.Vector{} // beyond a far edge the region only recedes, so there is no premium
+		}
+		if bells := s.visible(st, &st.view, p.X[0], p.X[last]); len(bells) > 0 {
+			kernel.AddBells(p, bells, st.view.drift, st.view.scale, st.view.height)
+		}
 	}
-	if s.american && s.sign < 0 && st.zeroed {
-		return max(value, 1-spot) // near a spot of 0
+	s.addSteps(points, st.steps[:1])
+
+	nearZero := s.american && s.sign < 0 && st.zeroed
+	for i := range points {
+		p := &points[i]
+		if p.X[last] < st.region.near && !nearZero {
+			continue
+		}
+		for l, w := range p.X {
+			payoff := s.payoff().at(p.Spot[l])
+			if st.region.contains(w) || nearZero && p.Sum[l] < payoff {
+				p.Sum[l] = payoff
+			}
+		}
 	}
-	return value
 }
 
-// stepsAt returns the steps that count at a level. Beyond a far edge the region only
-// recedes, so there is no premium.
-func (st *stretch) stepsAt(w float64) []kernel.Step {
-	if w > st.region.far {
-		return st.steps[:1]
+// addSteps adds each term of the steps to those points that are not out of its reach.
+func (s *solver) addSteps(points []kernel.Point, steps []kernel.Step) {
+	for b := range steps {
+		step := &steps[b]
+		for l := range kernel.Lanes {
+			if step.Cash[l] == 0 && step.Stock[l] == 0 {
+				continue
+			}
+			near, band := points, s.reach+bandMargin+max(step.Spread[l], 0)
+			for len(near) > 0 && (near[0].X[kernel.Lanes-1]-step.Level[l])*step.Scale[l] < -band {
+				near = near[1:]
+			}
+			if len(near) > 0 {
+				kernel.AddStep(near, step, l)
+			}
+		}
 	}
-	return st.steps
 }
 
 // value returns the sum of some steps and of a stretch's nodes, with its derivatives in the level.
 func (s *solver) value(st *stretch, steps []kernel.Step, v *view, w, spot float64) kernel.Local {
 	l := kernel.StepSlopes(steps, w, spot, s.sign)
-	if bells := s.visible(st, v, w); len(bells) > 0 {
+	if bells := s.visible(st, v, w, w); len(bells) > 0 {
 		sum, first, second := kernel.Bells(bells, w+v.drift, v.scale)
 		l.Value += v.height * sum
 		l.Slope += v.height * v.scale * first

@@ -31,8 +31,9 @@ func main() {
 	premium("premiumAVX2", false)
 	premium("premiumPartsAVX2", true)
 	bells()
-	steps()
 	stepSlopes()
+	addStep()
+	addBells()
 	asm.Generate()
 }
 

@@ -61,31 +61,13 @@ func weighted(k pointer, weight, z reg.VecVirtual) (mass, bell reg.VecVirtual) {
 	return mass, bell
 }
 
-// distance emits a step's z.
-func distance(step pointer) reg.VecVirtual {
-	return apply(asm.VMULPD, apply(asm.VSUBPD, spread("x"), step.get("Level")), step.get("Scale"))
-}
-
-func steps() {
-	asm.TEXT("stepsAVX2", asm.NOSPLIT, "func(steps []Step, x, spot float64, k *constants) float64")
-	asm.Pragma("noescape")
-	k, sum := load(asm.Param("k"), "constants"), zero()
-	each("steps", "Step", func(step pointer) {
-		z := distance(step)
-		cash, _ := weighted(k, fetch(step.get("Cash")), z)
-		stock, _ := weighted(k, apply(asm.VMULPD, spread("spot"), step.get("Stock")), apply(asm.VADDPD, z, step.get("Spread")))
-		asm.VADDPD(apply(asm.VADDPD, cash, stock), sum, sum)
-	})
-	returnTotals(sum)
-}
-
 func stepSlopes() {
 	asm.TEXT("stepSlopesAVX2", asm.NOSPLIT, "func(steps []Step, x, spot, sign float64, k *constants) (value, slope, curve float64)")
 	asm.Pragma("noescape")
 	k := load(asm.Param("k"), "constants")
 	value, slope, curve := zero(), zero(), zero()
 	each("steps", "Step", func(step pointer) {
-		z := distance(step)
+		z := apply(asm.VMULPD, apply(asm.VSUBPD, spread("x"), step.get("Level")), step.get("Scale"))
 		cash, cashBell := weighted(k, fetch(step.get("Cash")), z)
 		shifted := apply(asm.VADDPD, z, step.get("Spread"))
 		moment := apply(asm.VMULPD, cashBell, z)
@@ -105,4 +87,48 @@ func stepSlopes() {
 		asm.VADDPD(stock, curve, curve)
 	})
 	returnTotals(value, slope, curve)
+}
+
+func addStep() {
+	asm.TEXT("addStepAVX2", asm.NOSPLIT, "func(points []Point, level, scale, spread, cash, stock float64, k *constants)")
+	asm.Pragma("noescape")
+	k := load(asm.Param("k"), "constants")
+	level, scale, cash, stock := spread("level"), spread("scale"), spread("cash"), spread("stock")
+	hasStock := asm.GP64() // its bits, without the sign
+	asm.VMOVQ(stock.AsX(), hasStock)
+	asm.SHLQ(operand.U8(1), hasStock)
+	each("points", "Point", func(point pointer) {
+		z := apply(asm.VMULPD, apply(asm.VSUBPD, fetch(point.get("X")), level), scale)
+		sum, _ := weighted(k, cash, z)
+		asm.VADDPD(point.get("Sum"), sum, sum)
+		asm.TESTQ(hasStock, hasStock)
+		asm.JZ(operand.LabelRef("store"))
+		mass, _ := weighted(k, apply(asm.VMULPD, stock, point.get("Spot")), apply(asm.VADDPD, z, spread("spread")))
+		asm.VADDPD(mass, sum, sum)
+		asm.Label("store")
+		asm.VMOVUPD(sum, point.get("Sum"))
+	})
+	asm.VZEROUPPER()
+	asm.RET()
+}
+
+func addBells() {
+	asm.TEXT("addBellsAVX2", asm.NOSPLIT, "func(p *Point, bells []Bell, shift, scale, height float64, k *constants)")
+	asm.Pragma("noescape")
+	k, point := load(asm.Param("k"), "constants"), load(asm.Param("p"), "Point")
+	x, scale := apply(asm.VADDPD, spread("shift"), point.get("X")), spread("scale")
+	gain := apply(asm.VMULPD, apply(asm.VMULPD, scale, scale), k.get("HalfLog2"))
+	sums := [2]reg.VecVirtual{zero(), zero()}
+	each("bells", "Bell", func(bell pointer) {
+		for lane := range 4 {
+			gap := apply(asm.VSUBPD, broadcast(bell.get("Centre").Offset(8*lane)), x)
+			term := exp2(k, apply(asm.VMULPD, apply(asm.VMULPD, gap, gain), gap))
+			asm.VFMADD231PD(term, broadcast(bell.get("Weight").Offset(8*lane)), sums[lane%2])
+		}
+	})
+	sum := apply(asm.VADDPD, sums[0], sums[1])
+	asm.VFMADD213PD(point.get("Sum"), spread("height"), sum)
+	asm.VMOVUPD(sum, point.get("Sum"))
+	asm.VZEROUPPER()
+	asm.RET()
 }
