@@ -56,7 +56,8 @@ func Rising(s Search, f func(x float64) (float64, error)) (float64, error) {
 		next = x[0] + step
 		size := math.Abs(step)
 		// A small step is believed only between points that are close, or it may be a steep chord's.
-		if n > 0 && size <= s.LastStep*next && math.Abs(x[0]-x[1]) <= 0.01*next && low <= next && next <= high {
+		// It is measured against x, since on a flat stretch the next point is infinite.
+		if n > 0 && size <= s.LastStep*x[0] && math.Abs(x[0]-x[1]) <= 0.01*x[0] && low <= next && next <= high {
 			return min(next, s.High), nil
 		}
 		switch {

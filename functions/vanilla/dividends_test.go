@@ -123,3 +123,22 @@ func TestInvalidOptions(t *testing.T) {
 		}
 	}
 }
+
+// Deep in the money the price is flat in the vol up to some level, where a search must not end.
+func TestImpliedVolOfAWholeChain(t *testing.T) {
+	dice := NewDice(7)
+	for range Tries(3000) {
+		o := Option{Contract: option.Contract{Type: option.Type(2*dice.IntN(2) - 1), Strike: 100, Expiry: dice.Spanning(0.02, 2.5)},
+			Market: option.Market{Rate: dice.Between(0.01, 0.06), Yield: dice.Between(-0.006, 0.006), Vol: dice.Spanning(0.1, 0.6)}}
+		o.Spot = 100 * math.Exp(o.Vol*math.Sqrt(o.Expiry)*dice.Between(-4, 4))
+		amount := o.Spot * dice.Spanning(5e-4, 0.01)
+		for at := min(o.Expiry, dice.Between(0.003, 0.25)); at <= o.Expiry; at += 0.25 {
+			o.Dividends = append(o.Dividends, option.Dividend{Time: at, Amount: amount})
+		}
+		g, size := Must(o.Greeks(option.BumpVol)), max(o.Spot, o.Strike)
+		if g.Price-o.priceRange().Floor > 1e-6*size {
+			// Two vols may get different nodes, and so prices that differ by the sums' error.
+			Near(t, o, Must(o.ImpliedVol(g.Price)), o.Vol, 1e-6+2e-7*size/g.Vega)
+		}
+	}
+}
