@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"snell/internal/exchange"
 	"snell/workbook"
 	"snell/workbook/templates"
 )
@@ -27,7 +28,9 @@ func demoCommand() *cobra.Command {
 				return err
 			}
 			say(cmd.ErrOrStderr(), "", "snell fill "+in+".xlsx")
-			if err := fill(cmd, in+".xlsx", workbook.Options{}, &destination{}, new([]string)); err != nil {
+			var usual workbook.Options
+			usual.Calendar = exchange.US
+			if err := fill(cmd, in+".xlsx", usual, &destination{}, new([]string)); err != nil {
 				return err
 			}
 			say(cmd.ErrOrStderr(), "", "Open it to see the new columns on the right. For a chain of your own: snell fill FILE --rate 0.04")

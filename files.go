@@ -92,7 +92,8 @@ func spareInputs(cmd *cobra.Command, path string) (err error) {
 
 // path returns where the result for an input goes: beside it, unless told otherwise.
 func (d *destination) path(in string, format workbook.Format) (string, error) {
-	name := strings.TrimSuffix(filepath.Base(in), filepath.Ext(in)) + resultSuffix + "." + string(format)
+	name := strings.TrimSuffix(filepath.Base(in), ".gz")
+	name = strings.TrimSuffix(name, filepath.Ext(name)) + resultSuffix + "." + string(format)
 	switch {
 	case d.inPlace:
 		return in, nil

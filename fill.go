@@ -94,16 +94,22 @@ func expand(args []string) (paths []string) {
 	return slices.DeleteFunc(paths, func(path string) bool { return strings.HasPrefix(filepath.Base(path), "~$") })
 }
 
+// loadDividends reads the dividends, and the other tables that flags name.
 func loadDividends(cmd *cobra.Command, o *workbook.Options, flag string) (err error) {
-	data := []byte(flag)
-	if !cmd.Flags().Changed("dividends") {
-		return nil
-	} else if !workbook.IsLiteral(flag) {
-		if data, err = readFile(flag); err != nil {
+	if cmd.Flags().Changed("dividends") {
+		data := []byte(flag)
+		if !workbook.IsLiteral(flag) {
+			data, err = readFile(flag)
+		}
+		if err != nil {
 			return fmt.Errorf("--dividends: %w", err)
 		}
+		err = o.SetDividends(cmd.Context(), data)
 	}
-	return o.SetDividends(cmd.Context(), data)
+	if err != nil {
+		return err
+	}
+	return o.LoadLists(cmd.Context(), readFile)
 }
 
 // fill fills one file. It must not write over any of the files taken, and adds its own.
@@ -122,6 +128,8 @@ func fill(cmd *cobra.Command, in string, o workbook.Options, to *destination, ta
 	switch {
 	case err != nil:
 		return err
+	case to.inPlace && strings.EqualFold(filepath.Ext(in), ".gz"):
+		return misuse{errors.New("a compressed file cannot be filled in place; pass -o NAME.csv")}
 	case to.inPlace && result.Format != workbook.CSV && !workbook.IsWorkbook(data):
 		return misuse{errors.New("--formulas needs a workbook, so a CSV file cannot be filled in place; pass -o NAME.xlsx")}
 	case !to.inPlace && slices.ContainsFunc(*taken, func(other string) bool { return sameFile(path, other) }):

@@ -208,7 +208,7 @@ func TestInterfaceIsKept(t *testing.T) {
 
 func TestImportsRunOneWay(t *testing.T) {
 	allowed := map[string]string{
-		"functions": "functions internal", "addin": "", "internal": "functions internal workbook",
+		"functions": "functions internal", "addin": "", "internal": "functions internal",
 		"workbook": "workbook functions addin internal", "service": "service workbook functions addin internal", "installer": "installer workbook functions addin internal",
 	}
 	out := Must(exec.Command("go", "list", "-f", `{{.Name}} {{.ImportPath}} {{join .Imports " "}}`, "./...").Output())

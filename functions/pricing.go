@@ -95,6 +95,7 @@ var pricing = []*Function{
 		Example: Example{[]any{"call", 10.4506, 100, 100, 1, 0.05, 0}, "0.2000"},
 		eval:    implied(option.European),
 	},
+	chainFunction,
 }
 
 func greeks(style option.Style) func(*call) (cell.Grid, error) {

@@ -41,6 +41,8 @@ func newFillQuery() *fillQuery {
 	q := &fillQuery{flags: pflag.NewFlagSet("", pflag.ContinueOnError)}
 	q.Declare(q.flags, &q.dividends)
 	q.flags.Lookup("dividends").Usage = "ex-dates and cash amounts, as {2026-03-20,1.7;2026-06-18,1.8}"
+	q.flags.Lookup("rates").Usage = "a zero curve, as {1M,0.043;1Y,0.04}"
+	q.flags.Lookup("events").Usage = "earnings dates, as {2026-04-30;2026-07-30}"
 	q.flags.Func("format", "xlsx, xlsm or csv; the file's own if left out", func(text string) error {
 		if q.Format = workbook.Format(strings.ToLower(text)); fileTypes[q.Format] == "" {
 			return errors.New("it must be xlsx, xlsm or csv")
@@ -71,13 +73,17 @@ func (q *fillQuery) read(c echo.Context) error {
 			}
 		}
 	}
-	if !q.flags.Changed("dividends") {
-		return nil
-	}
-	if !workbook.IsLiteral(q.dividends) {
+	if q.flags.Changed("dividends") && !workbook.IsLiteral(q.dividends) {
 		return errors.New("the service reads no files: give dividends as {2026-03-20,1.7;2026-06-18,1.8}")
+	} else if q.flags.Changed("dividends") {
+		err = q.SetDividends(c.Request().Context(), []byte(q.dividends))
 	}
-	return q.SetDividends(c.Request().Context(), []byte(q.dividends))
+	if err != nil {
+		return err
+	}
+	return q.LoadLists(c.Request().Context(), func(string) ([]byte, error) {
+		return nil, errors.New("the service reads no files: give an array in braces, with commas between columns and semicolons between rows")
+	})
 }
 
 // parseQuery allows the semicolons of arrays and options, which url.ParseQuery refuses.

@@ -72,7 +72,7 @@ func dividendSummary(all []*valued, listed chain.Dividends) (lines []string) {
 		}
 	}
 	say("%s", counts)
-	say("none falls after the valuation date and before expiry for %s, so none applied; a downloaded history has only past ex-dates", late)
+	say("none falls after the valuation date and before expiry for %s, so none applied; a downloaded history has only past ex-dates, which --project-dividends carries forward", late)
 	say("none are listed for %s", unlisted)
 	say("no contract matched the tickers %s", unmatched)
 	return lines

@@ -95,7 +95,7 @@ func (o *Options) resultFormat(own Format) (Format, error) {
 func distrustLastRow(found *chain.Chain, row int) {
 	for _, run := range found.Runs {
 		if last := &run.Contracts[len(run.Contracts)-1]; last.Row == row {
-			last.Note, last.Broken = "the file ends in the middle of this row", true
+			last.Note, last.Broken, last.Unquoted = "the file ends in the middle of this row", true, false
 			found.Summary = slices.Compact(append(found.Summary, "warning: the file ends in the middle of a row, so it may have been cut short; download it again"))
 		}
 	}

@@ -31,6 +31,9 @@ func tryFill(t testing.TB, data []byte, flags ...string) ([]byte, []string, erro
 	if dividends != "" && err == nil {
 		err = o.SetDividends(t.Context(), []byte(dividends))
 	}
+	if err == nil {
+		err = o.LoadLists(t.Context(), os.ReadFile)
+	}
 	if err != nil {
 		return nil, nil, err
 	}

@@ -1,10 +1,14 @@
 package workbook
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 
 	"snell/functions/cell"
+	"snell/functions/columns"
+	"snell/internal/problem"
 	"snell/internal/records"
 	tables "snell/internal/table"
 	"snell/workbook/sheet"
@@ -34,12 +38,37 @@ func readList[T any](ctx context.Context, data []byte, o *Options, read func(*ta
 	return list, nil
 }
 
-// ReadRates reads a zero curve from a file's bytes, or from an array in braces.
-func ReadRates(ctx context.Context, data []byte, o *Options) ([]records.Rate, error) {
-	return readList(ctx, data, o, records.ReadRates)
+// LoadLists reads the tables that --rates and --events name, once the flags of Declare are parsed.
+// file returns the bytes of one that is not an array in braces.
+func (o *Options) LoadLists(ctx context.Context, file func(name string) ([]byte, error)) error {
+	if _, given := o.Given[columns.Rate]; given && o.ratesFlag != "" {
+		return errors.New("--rate and --rates both give the rate; pass one of them")
+	}
+	if o.ProjectDividends && o.Dividends == nil {
+		return errors.New("--project-dividends needs a history to carry forward; pass it with --dividends")
+	}
+	var errRates, errEvents error
+	o.rates, errRates = loadList(ctx, "rates", o.ratesFlag, file, o, records.ReadRates)
+	o.events, errEvents = loadList(ctx, "events", o.eventsFlag, file, o, records.ReadEvents)
+	if o.rates != nil {
+		o.Given[columns.Rate] = cell.Number(0) // until the expiries are read
+	}
+	return cmp.Or(errRates, errEvents)
 }
 
-// ReadEvents reads earnings dates from a file's bytes, or from an array in braces.
-func ReadEvents(ctx context.Context, data []byte, o *Options) (records.Events, error) {
-	return readList(ctx, data, o, records.ReadEvents)
+func loadList[T any](ctx context.Context, flag, value string, file func(string) ([]byte, error), o *Options, read func(*tables.Values) (T, error)) (list T, err error) {
+	if value == "" {
+		return list, nil
+	}
+	data := []byte(value)
+	if !IsLiteral(value) {
+		data, err = file(value)
+	}
+	if err == nil {
+		list, err = readList(ctx, data, o, read)
+	}
+	if err != nil {
+		err = problem.Mark(fmt.Errorf("--%s: %w", flag, err), problem.Problem{Kind: problem.Invalid, Field: flag, Message: err.Error()})
+	}
+	return list, err
 }

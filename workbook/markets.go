@@ -5,18 +5,15 @@ import (
 	"strings"
 
 	"snell/functions/read"
-	"snell/internal/exchange"
 	"snell/internal/problem"
 	"snell/internal/valuation"
-	"snell/workbook/chain"
 )
 
-func (o *Options) calendar() *exchange.Calendar { return exchange.US }
-
-func (o *Options) complete(found *chain.Chain, contracts []*chain.Contract) error { return nil }
-
 func (o *Options) settings() valuation.Settings {
-	s := valuation.Settings{Own: o.OwnMarks, ImplySpot: o.SpotImplied, ImplyYield: o.ImpliedYield, Calendar: o.calendar()}
+	s := valuation.Settings{Own: o.OwnMarks, ImplySpot: o.SpotImplied, ImplyYield: o.ImpliedYield, Calendar: o.Calendar, Rates: o.rates}
+	if o.events != nil {
+		s.Events = o.events.For
+	}
 	if o.Dividends != nil {
 		s.Dividends = func(underlying string) read.Schedule {
 			schedule, _ := o.Dividends.For(underlying) // assignDividends has reported any fault
@@ -33,6 +30,9 @@ func marketSummary(read []string, fitted *valuation.Chain) (lines []string, prob
 		lines = append(slices.DeleteFunc(lines, func(line string) bool {
 			return strings.HasPrefix(line, "yield: 0, assumed") || fitted.ImplyYield && strings.HasPrefix(line, "yield: ")
 		}), yields)
+	}
+	if fitted.Rates != nil {
+		lines = append(slices.DeleteFunc(lines, func(line string) bool { return strings.HasPrefix(line, "rate: ") }), fitted.Curve())
 	}
 	for _, p := range problems {
 		lines = append(lines, p.Error())

@@ -1,6 +1,8 @@
 package workbook
 
 import (
+	"bytes"
+	"compress/gzip"
 	"fmt"
 	"math"
 	"regexp"
@@ -8,6 +10,7 @@ import (
 	"strings"
 	"testing"
 
+	"snell/functions"
 	"snell/functions/calendar"
 	"snell/functions/cell"
 	"snell/functions/option"
@@ -153,7 +156,8 @@ func TestFormulasGiveTheMarks(t *testing.T) {
 	const list = "--outputs=price,rho,fair,boundary,exercise,exercisegain,bidiv,askiv,fairvol,forward,exdateboundary"
 	chain := simulated{spot: 100, shown: 100.8, yield: 0.01, days: []int{2, 35}, dividends: []option.Dividend{{Time: 1.0 / 365, Amount: 0.5}}}.csv()
 	borrow := simulated{spot: 100, shown: 100, yield: 1.5, days: []int{35}}.csv()
-	for name, flags := range map[string][]string{"dividends": {"--dividends={2026-03-19,0.5}"}, "borrow": {"--spot=100"}} {
+	for name, flags := range map[string][]string{"dividends": {"--dividends={2026-03-19,0.5}"}, "continuous": {"--calendar=none"}, "future": {"--future"},
+		"closed days": {"--calendar={2026-03-20}"}, "curve": {"--rates={1W,0.045;1Y,0.06}"}, "borrow": {"--spot=100"}} {
 		data := chain
 		if name == "borrow" {
 			data = borrow
@@ -171,4 +175,61 @@ func TestFormulasGiveTheMarks(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestAMERCHAINGivesTheMarksOfAFill(t *testing.T) {
+	const names = "type,iv,delta,exercisegain,fairvol,spot,yield,note"
+	data := simulated{spot: 100, shown: 101, yield: 0.01, days: []int{2, 35}, dividends: []option.Dividend{{Time: 1.0 / 365, Amount: 0.5}}}.csv()
+	data = append(data, "put,101,2026-04-22,2026-03-18,101,0.05,,\nput,x,2026-04-22,2026-03-18,101,0.05,1,2\n"...)
+	rows := tidy(t, data, "--outputs=exercisegain,fairvol", "--dividends={2026-03-19,0.5}", "--events={2026-04-01}")
+	quotes := Must(ReadRange(t.Context(), data, ""))
+	got := functions.Named("AMERCHAIN").Call(t.Context(), quotes, cell.Of(names), cell.Grid{}, cell.Of([][]any{{"2026-03-19", 0.5}}), cell.Of("2026-04-01"))
+	if got.Rows != quotes.Rows {
+		t.Fatalf("%d rows for %d: %s", got.Rows, quotes.Rows, cell.Literal(got))
+	}
+	for c, name := range strings.Split(names, ",") {
+		equal(t, "the header", got.At(0, c).String(), name)
+		for r, row := range rows {
+			equal(t, fmt.Sprint(name, " in row ", r+2), got.At(r+1, c).String(), row[name])
+		}
+	}
+	if unquoted := rows[len(rows)-2]; unquoted["delta"] == "" || unquoted["iv"] != "" {
+		t.Errorf("the row with no quote is %v", unquoted)
+	}
+	// With no note to say why, a row that cannot be read is an error.
+	bare := functions.Named("AMERCHAIN").Call(t.Context(), quotes, cell.Of("delta"))
+	_, why := bare.Cells[bare.Rows-1].Failure()
+	says(t, why, `strike is "x"`)
+}
+
+func TestAZeroCurve(t *testing.T) {
+	const text = "type,strike,years,spot,vol\nput,100,0.1,100,0.2\nput,100,0.75,100,0.2\nput,100,3,100,0.2\n"
+	// Between points, rate × time is a straight line.
+	for i, r := range tidy(t, []byte(text), "--rates={1Y,0.05;6M,0.02}") {
+		Near(t, r["years"], r.Number("rate"), []float64{0.02, (0.01 + 0.05) / 2 / 0.75, 0.05}[i], 1e-12)
+	}
+	for flags, want := range map[string]string{"--rates={2027-01-01,0.04}": "no valuation date", "--rates={1Y,0.04} --rate=0.04": "one of them", "--rates={1Y,0.04;1Y,0.05}": "two rates"} {
+		_, _, err := tryFill(t, []byte(text), strings.Fields(flags)...)
+		says(t, fmt.Sprint(err), want)
+	}
+}
+
+func TestProjectedDividends(t *testing.T) {
+	const text = "type,strike,expiry,date,spot,rate,vol\ncall,100,2026-10-16,2026-03-25,100,0.04,0.2\n"
+	const history = "--dividends={2025-03-21,0.5;2025-06-20,0.5;2025-08-01,3;2025-09-19,0.5;2025-12-19,0.5;2026-03-20,0.5}"
+	// Third Fridays, of which June's is a holiday.
+	want := tidy(t, []byte(text), "--dividends={2026-06-18,0.5;2026-09-18,0.5}")[0]["price"]
+	equal(t, "the price", tidy(t, []byte(text), history, "--project-dividends")[0]["price"], want)
+	says(t, summaryOf(t, []byte(text), history, "--project-dividends"), "2 projected for the chain, the first 0.5 on 2026-06-18")
+	says(t, summaryOf(t, []byte(text), "--dividends={2020-03-20,0.5}", "--project-dividends"), "warning: no dividends are projected")
+}
+
+func TestAGzipFile(t *testing.T) {
+	var packed bytes.Buffer
+	w := gzip.NewWriter(&packed)
+	w.Write([]byte(plain))
+	w.Close()
+	equal(t, "the result", string(fillBytes(t, packed.Bytes())), string(fillBytes(t, []byte(plain))))
+	_, _, err := tryFill(t, packed.Bytes()[:packed.Len()-10])
+	says(t, fmt.Sprint(err), "damaged")
 }

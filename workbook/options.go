@@ -14,6 +14,7 @@ import (
 	"snell/functions/outputs"
 	"snell/functions/read"
 	"snell/internal/exchange"
+	"snell/internal/records"
 	tables "snell/internal/table"
 	"snell/workbook/chain"
 	"snell/workbook/sheet"
@@ -35,8 +36,15 @@ type Options struct {
 	// Outputs is nil for the usual ones.
 	Outputs   outputs.List
 	Dividends chain.Dividends
+	// ProjectDividends carries each underlying's Dividends forward to its last expiry.
+	ProjectDividends bool
 	// Progress, if set, is told from any goroutine how many more contracts are done.
 	Progress func(more, total int)
+
+	// The values of --rates and --events, and what LoadLists made of them.
+	ratesFlag, eventsFlag string
+	rates                 []records.Rate
+	events                records.Events
 }
 
 // impliedWord is the value of --yield that sets ImpliedYield.
@@ -80,11 +88,14 @@ func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
 	given(columns.Date, "asof", valuationDate, "the valuation `date`, as 2026-03-20 or \"2026-03-20 10:30\"")
 	given(columns.Expiry, "expiry", expiryDate, "the expiry `date` of every contract")
 	given(columns.Rate, "rate", read.Rate, "the interest `rate`, continuous: 0.04 or 4%")
-	given(columns.Yield, "yield", read.Rate, "the continuous dividend `yield`, or \"implied\" for the one at which each expiry's calls and puts agree, as it is if the file has none")
+	given(columns.Yield, "yield", read.Yield, "the continuous dividend `yield`, or \"implied\" for the one at which each expiry's calls and puts agree, as it is if the file has none")
 	given(columns.Vol, "vol", read.Vol, "price at this `vol`, not at the implied one")
 	given(columns.Type, "type", read.Type, "`call` or put, for a table that does not say")
 	given(columns.Style, "style", read.Word("american", "european"), "`american` or european, for every contract")
 	flags.StringVar(dividends, "dividends", "", "a `file` of ex-dates and cash amounts, or \"{2026-03-20,1.7;2026-06-18,1.8}\"")
+	flags.BoolVar(&o.ProjectDividends, "project-dividends", false, "carry the dividends' history forward to the last expiry, without its specials")
+	flags.StringVar(&o.ratesFlag, "rates", "", "a `file` with a zero curve: tenors or dates, and rates; or \"{1M,0.043;1Y,0.04}\"")
+	flags.StringVar(&o.eventsFlag, "events", "", "a `file` of earnings dates, or \"{2026-04-30;2026-07-30}\"")
 	o.declareMarket(flags)
 	flags.StringVar(&o.Sheet, "sheet", "", "fill the sheet with this `name` alone")
 	flags.Func("column", "`NAME=HEADER` says which column holds what; it may be repeated", o.setColumn)

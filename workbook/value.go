@@ -13,6 +13,7 @@ import (
 	"snell/functions/parallel"
 	"snell/functions/read"
 	"snell/internal/exchange"
+	"snell/internal/records/contracts"
 	"snell/internal/valuation"
 	"snell/workbook/chain"
 )
@@ -48,9 +49,9 @@ func (v *valued) schedule(i int) read.Schedule {
 func value(ctx context.Context, found *chain.Chain, list outputs.List, o *Options) ([]*valued, *valuation.Chain, error) {
 	var all []*valued
 	var starts []int // of each run, among the contracts
-	contracts := make([]*chain.Contract, 0, found.Contracts())
+	flat := make([]*contracts.Contract, 0, found.Contracts())
 	for _, run := range found.Runs {
-		v := &valued{Run: run, list: list, calendar: o.calendar()}
+		v := &valued{Run: run, list: list, calendar: o.Calendar}
 		if err := budget.Take(ctx, len(run.Contracts)*v.width()*cell.Size); err != nil {
 			return nil, nil, err
 		}
@@ -58,18 +59,18 @@ func value(ctx context.Context, found *chain.Chain, list outputs.List, o *Option
 		if o.Formulas {
 			v.used = make([]valuation.Used, len(run.Contracts))
 		}
-		all, starts = append(all, v), append(starts, len(contracts))
+		all, starts = append(all, v), append(starts, len(flat))
 		for i := range run.Contracts {
-			contracts = append(contracts, &run.Contracts[i])
+			flat = append(flat, (*contracts.Contract)(&run.Contracts[i]))
 		}
 	}
-	if err := o.complete(found, contracts); err != nil {
-		return nil, nil, err
+	if o.ProjectDividends {
+		found.Summary = append(found.Summary, o.project(flat)...)
 	}
 	if err := assignDividends(all, o.Dividends); err != nil {
 		return nil, nil, err
 	}
-	fitted, err := valuation.Fit(ctx, contracts, o.settings())
+	fitted, err := valuation.Fit(ctx, flat, o.settings())
 	if err != nil {
 		return nil, nil, err
 	}
@@ -77,7 +78,7 @@ func value(ctx context.Context, found *chain.Chain, list outputs.List, o *Option
 	if o.Dividends != nil {
 		chunk = 8
 	}
-	err = parallel.For(ctx, len(contracts), chunk, func(from, to int) {
+	err = parallel.For(ctx, len(flat), chunk, func(from, to int) {
 		for i := from; i < to; i++ {
 			run, _ := slices.BinarySearch(starts, i+1)
 			v, at := all[run-1], i-starts[run-1]
@@ -86,7 +87,7 @@ func value(ctx context.Context, found *chain.Chain, list outputs.List, o *Option
 			}
 		}
 		if runtime.Gosched(); o.Progress != nil {
-			o.Progress(to-from, len(contracts))
+			o.Progress(to-from, len(flat))
 		}
 	})
 	return all, fitted, err

@@ -3,10 +3,15 @@
 package workbook
 
 import (
+	"bytes"
+	"compress/gzip"
 	"context"
+	"errors"
 	"fmt"
+	"io"
 	"strings"
 
+	"snell/functions/budget"
 	"snell/functions/cell"
 	"snell/workbook/delimited"
 	"snell/workbook/sheet"
@@ -35,6 +40,9 @@ type source struct {
 
 // open reads a file by its content, whatever it is called.
 func open(ctx context.Context, data []byte, mode xlsx.Mode) (s source, err error) {
+	if data, err = gunzipped(ctx, data); err != nil {
+		return s, err
+	}
 	if xlsx.Is(data) {
 		if s.workbook, err = xlsx.Read(ctx, data, mode); err == nil {
 			s.Book = withoutOwn(s.workbook.Book)
@@ -43,6 +51,35 @@ func open(ctx context.Context, data []byte, mode xlsx.Mode) (s source, err error
 		s.Book = s.text.Book
 	}
 	return s, err
+}
+
+// gunzipped returns the text in a gzip file, and any other file as it is.
+func gunzipped(ctx context.Context, data []byte) ([]byte, error) {
+	if !bytes.HasPrefix(data, []byte("\x1f\x8b\x08")) {
+		return data, nil
+	}
+	// A first pass finds the size, so that a file that is too large takes no memory.
+	unpack := func(to io.Writer) (int64, error) {
+		r, err := gzip.NewReader(bytes.NewReader(data))
+		if err != nil {
+			return 0, err
+		}
+		return io.Copy(to, io.LimitReader(r, MaxFile+1))
+	}
+	size, err := unpack(io.Discard)
+	if err != nil {
+		return nil, fmt.Errorf("the gzip file is damaged (%w); download it again", err)
+	} else if size > MaxFile {
+		return nil, fmt.Errorf("unpacked, the file is over the limit of %d MB; split it", MaxFile>>20)
+	}
+	if err := budget.Take(ctx, int(size)); err != nil {
+		return nil, err
+	}
+	text := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	if _, err = unpack(text); xlsx.Is(text.Bytes()) {
+		return nil, errors.New("it is a workbook inside a gzip file; unpack it first")
+	}
+	return text.Bytes(), err
 }
 
 func (s source) format() Format {

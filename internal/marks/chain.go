@@ -137,6 +137,15 @@ func (g *Group) ImpliedYields() (n int) {
 	return n
 }
 
+// HasVols reports whether the group has fair vols.
+func (g *Group) HasVols() bool { return g.vols != nil }
+
+// FairVol returns the fair vol of any contract, in a group that HasVols.
+func (g *Group) FairVol(c option.Contract) float64 {
+	vol, _ := g.vols.At(c)
+	return vol
+}
+
 // First returns the group's first row.
 func (g *Group) First() *Row { return g.rows[0] }
 

@@ -1,14 +1,15 @@
 package marks
 
 import (
+	"cmp"
 	"math"
 	"slices"
-	"strings"
 
 	"snell/functions/calendar"
 	"snell/functions/european"
 	"snell/functions/option"
 	"snell/internal/market"
+	"snell/internal/records"
 )
 
 // split divides rows by a key, in the order in which the keys first appear.
@@ -47,8 +48,14 @@ func sortOut(rows []Row) (groups []*Group) {
 		now  calendar.Date
 		spot uint64 // its bits, since it may be NaN
 	}
+	roots := map[string]string{}
 	byDay := func(r *Row) day {
-		return day{strings.ToUpper(r.Underlying), r.Now.Day(), r.SpotRule, r.ImplyYield, r.Future}
+		root, known := roots[r.Underlying]
+		if !known {
+			root = cmp.Or(records.Index(r.Underlying), records.Root(r.Underlying))
+			roots[r.Underlying] = root
+		}
+		return day{root, r.Now.Day(), r.SpotRule, r.ImplyYield, r.Future}
 	}
 	for _, rows := range split(all, byDay) {
 		parts := split(rows, func(r *Row) moment { return moment{r.Now, math.Float64bits(r.Spot)} })

@@ -21,7 +21,8 @@ import (
 	"snell/internal/exchange"
 	"snell/internal/market"
 	"snell/internal/marks"
-	contracts "snell/workbook/chain"
+	"snell/internal/records"
+	"snell/internal/records/contracts"
 )
 
 // Usual are the outputs that a chain gets unless others are asked for.
@@ -35,6 +36,8 @@ type Settings struct {
 	ImplySpot, ImplyYield bool
 	// Calendar is nil for exercise at any moment.
 	Calendar *exchange.Calendar
+	// Rates, if set, is a zero curve that replaces the contracts' rates.
+	Rates []records.Rate
 	// Dividends and Events give those of an underlying, the events as years or dates. Either may be nil.
 	Dividends func(underlying string) read.Schedule
 	Events    func(underlying string) []float64
@@ -54,15 +57,18 @@ type Chain struct {
 	expiring  int // in the money, on their last day
 }
 
-// Fit fits the markets, and sets each contract's spot and yield to those that it is valued at.
+// Fit fits the markets, and sets each contract's spot, rate and yield to those that it is valued at.
 func Fit(ctx context.Context, all []*contracts.Contract, s Settings) (*Chain, error) {
 	if err := budget.Take(ctx, len(all)*int(unsafe.Sizeof(marks.Row{})+unsafe.Sizeof(market.Quote{})*2)); err != nil {
 		return nil, err
 	}
 	c := &Chain{Settings: s, contracts: all, rows: make([]marks.Row, 0, len(all)), rowOf: make([]int32, len(all))}
+	if err := setRates(all, s.Rates); err != nil {
+		return nil, err
+	}
 	for i, contract := range all {
 		c.rowOf[i] = -1
-		if !contract.Broken {
+		if !contract.Broken || contract.Unquoted && !s.Own {
 			c.rowOf[i], c.rows = int32(len(c.rows)), append(c.rows, s.row(contract))
 		}
 	}
@@ -79,6 +85,8 @@ func Fit(ctx context.Context, all []*contracts.Contract, s Settings) (*Chain, er
 		contract.Spot, contract.Yield = r.Spot, r.Yield
 		if note := c.unfit(r); note != "" {
 			contract.Note, contract.Broken, c.rowOf[i] = note, true, -1
+		} else if r.Group().HasVols() {
+			contract.Broken = false // one with no quote is valued at the market's vol
 		}
 	}
 	return c, c.refusal()
