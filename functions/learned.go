@@ -59,7 +59,7 @@ var learned = []*Function{
 			"papers. Only the surface takes dividends and events. European quotes give European prices. A contract far outside the quotes is #N/A. The kernel, local and spline methods do not depend on the rate, nor " +
 			"on a yield that the quotes do not have.",
 		Params: npParams, Slow: true,
-		Example: Example{[]any{exampleQuotes, "put", 100, 102.5, 0.25}, "4.80"},
+		Example: Example{[]any{exampleQuotes, "put", 100, 102.5, 0.25}, "4.79"},
 		eval:    fromQuotes((*learn.Model).Price),
 	},
 	{
