@@ -40,6 +40,7 @@ func Read(ctx context.Context, data []byte, name string) (*File, error) {
 		return nil, err
 	}
 	loader, s := sheet.NewLoader(ctx), &sheet.Sheet{Name: name}
+	loader.Survey = f.survey
 	var row []cell.Value
 	var value []byte
 	r := reader{text: f.text, separator: f.separator}
@@ -62,6 +63,20 @@ func Read(ctx context.Context, data []byte, name string) (*File, error) {
 		f.Book.Decimal = '.'
 	}
 	return f, nil
+}
+
+// survey counts the cells that Read would hold, and keeps none.
+func (f *File) survey(counter *sheet.Loader) error {
+	for r := (reader{text: f.text, separator: f.separator}); r.next(); {
+		width := len(r.fields)
+		for width > 0 && len(r.fields[width-1]) == 0 {
+			width--
+		}
+		if err := counter.Count(width); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // decode finds the encoding and the separator.

@@ -228,7 +228,11 @@ func chooseLines(turn bool) func(*scope, []*syntax.Node) operand {
 		}
 		var lines []int
 		for _, arg := range args[1:] {
-			r := row{scope: s, v: s.whole(arg).Cells}
+			wanted := s.whole(arg)
+			if min(wanted.Rows, wanted.Cols) > 1 {
+				return single(badValue)
+			}
+			r := row{scope: s, v: wanted.Cells}
 			for i := range r.v {
 				n := r.integer(i, 0)
 				if n == 0 || n > length || n < -length {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -110,6 +111,7 @@ func (e *engine) typedNumber(typed string) (float64, bool) {
 	if x, ok := cell.ParseNumber(typed); ok {
 		return x, true
 	}
+	padded := strings.HasPrefix(typed, " ")
 	typed = strings.TrimSpace(typed)
 	if inner, ok := strings.CutPrefix(typed, "("); ok && strings.HasSuffix(inner, ")") && !strings.ContainsAny(inner, "(-/:") {
 		x, ok := e.typedNumber(inner[:len(inner)-1])
@@ -118,7 +120,7 @@ func (e *engine) typedNumber(typed string) (float64, bool) {
 	if strings.ContainsAny(typed, "$,") && money.MatchString(typed) {
 		return cell.ParseNumber(strings.NewReplacer("$", "", ",", "", " ", "").Replace(typed))
 	}
-	if !strings.ContainsAny(typed, "-/: ") || !regional.MatchString(typed) {
+	if padded || !strings.ContainsAny(typed, "-/: ") || !regional.MatchString(typed) {
 		return 0, false
 	}
 	return e.typedMoment(strings.ToUpper(typed))
@@ -169,10 +171,15 @@ func order(a, b cell.Value) int {
 	if a.Kind() == cell.KindText || b.Kind() == cell.KindText {
 		return collate(a.String(), b.String())
 	}
+	if isError(a) && isError(b) {
+		return cmp.Compare(slices.Index(errorOrder, a.String()), slices.Index(errorOrder, b.String()))
+	}
 	x, _ := a.Float()
 	y, _ := b.Float()
 	return cmp.Compare(x, y)
 }
+
+var errorOrder = strings.Fields("#NULL! #DIV/0! #VALUE! #REF! #NAME? #NUM! #N/A #SPILL! #CALC!")
 
 // collate orders text in any case: signs before digits before letters. Accents, hyphens and
 // apostrophes only break ties.
@@ -218,7 +225,7 @@ func exactKey(v cell.Value) key {
 // wildcards returns the expression for text in which * and ? stand for anything, unless a ~ is before them.
 func wildcards(pattern string) string {
 	quoted := regexp.QuoteMeta(strings.ToValidUTF8(pattern, ""))
-	return `(?is)` + strings.NewReplacer(`~\*`, `\*`, `~\?`, `\?`, `~~`, `~`, `\*`, `.*`, `\?`, `.`).Replace(quoted)
+	return `(?is)` + strings.NewReplacer(`~\*`, `\*`, `~\?`, `\?`, `~~`, `~`, `~`, ``, `\*`, `.*`, `\?`, `.`).Replace(quoted)
 }
 
 // matcher returns the test for text with wildcards, or nil if the value has none.

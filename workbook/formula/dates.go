@@ -79,6 +79,9 @@ func toolPak(scalars int, f builtIn) builtIn {
 		inner, stand := *s, append([]*syntax.Node(nil), args...)
 		for i, arg := range args[:min(scalars, len(args))] {
 			o := s.eval(arg)
+			if o.omitted() && i < f.least {
+				return single(noValue)
+			}
 			if o.page != nil && size(o.Area) > 1 && s.array {
 				s.unsupported("a range where Excel wants single values (put + before it)")
 			}
@@ -129,6 +132,9 @@ func date(r *row) cell.Value {
 	}
 	if d.year < 1900 {
 		d.year += 1900
+	}
+	if d.year+(d.month-1)/12 > 9999 {
+		return errorValue(numError)
 	}
 	return r.dayValue(r.serial(d))
 }
@@ -208,7 +214,8 @@ func (e *engine) actualYear(a, b civil) float64 {
 	start, end := e.serial(a), e.serial(b)
 	withinYear := b.year == a.year+1 && (a.month > b.month || a.month == b.month && a.day >= b.day)
 	if !withinYear {
-		return float64(e.serial(civil{b.year + 1, 1, 1})-e.serial(civil{a.year, 1, 1})) / float64(b.year-a.year+1)
+		leapYears := func(upTo int) int { return upTo/4 - upTo/100 + upTo/400 } // here 1900 is not one
+		return 365 + float64(leapYears(b.year)-leapYears(a.year-1))/float64(b.year-a.year+1)
 	}
 	for _, year := range []int{a.year, b.year} {
 		if leapDay := e.serial(civil{year, 2, 29}); e.daysInMonth(year, 2) == 29 && start <= leapDay && leapDay <= end {

@@ -138,10 +138,12 @@ func (s *scope) formatNumber(x float64, section []piece) string {
 			size *= 100
 		case p.code != "," || i == 0 || !section[i-1].isDigit() && section[i-1].literal != "":
 		case i+1 < len(section) && section[i+1].isDigit():
-			if !has(section, "#.") && digitsIn(section[i:])%3 != 0 {
+			if !has(section, "#.") && digitsIn(section[i:])%3 != 0 || has(section[:i], ".") {
 				s.unsupported("TEXT with what may be a decimal comma")
 			}
 			grouped, section[i].literal = true, ""
+		case digitsIn(section[i:]) > 0 && section[i+1].code != "." && section[i+1].code != ",":
+			s.unsupported("TEXT with a comma apart from its digits")
 		default: // after the digits, each comma counts in thousands
 			size, section[i].literal = size/1000, ""
 		}
@@ -150,8 +152,8 @@ func (s *scope) formatNumber(x float64, section []piece) string {
 	whole, fraction := cutAt(mantissa, ".")
 	decimals, suffix := digitsIn(fraction), ""
 	if exponent != nil {
-		if digitsIn(whole) != 1 {
-			s.unsupported("TEXT in engineering notation")
+		if digitsIn(whole) != 1 || has(section, ",") || len(exponent) < 2 || !exponent[1].isDigit() {
+			s.unsupported("TEXT with an unusual form of exponent")
 		}
 		power := 0
 		if size != 0 {

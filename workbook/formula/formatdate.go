@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -24,7 +25,7 @@ func (s *scope) formatMoment(serial float64, section []piece) cell.Value {
 	var shown strings.Builder
 	digits := func(p piece, n int) { fmt.Fprintf(&shown, "%0*d", min(len(p.code), 2), n) }
 	name := func(p piece, name string) {
-		length := map[int]int{3: 3, 4: len(name), 5: 1}[min(len(p.code), 5)]
+		length := cmp.Or(map[int]int{3: 3, 5: 1}[len(p.code)], len(name))
 		shown.WriteString(name[:length])
 	}
 	for i, p := range section {

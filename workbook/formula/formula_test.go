@@ -1,10 +1,13 @@
 package formula
 
 import (
+	"cmp"
 	"flag"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"snell/functions/cell"
@@ -24,7 +27,7 @@ func TestAgainstExcelsStoredResults(t *testing.T) {
 		paths = Must(filepath.Glob(filepath.Join(*excelFolder, "*.xls[xm]")))
 	}
 	var books, agree, differ, unknown int
-	uses := map[string]int{}
+	uses, reasons := map[string]int{}, map[string]int{}
 	for _, path := range paths {
 		file, err := xlsx.Read(t.Context(), Must(os.ReadFile(path)), xlsx.AsStored)
 		if err != nil {
@@ -36,17 +39,22 @@ func TestAgainstExcelsStoredResults(t *testing.T) {
 		}
 		books++
 		e.link()
-		shown := 0
+		shown, texts := map[*source]int{}, map[*source]string{}
 		for _, n := range e.nodes {
-			if !n.Cached {
+			text := cmp.Or(n.Text, texts[n.source])
+			if texts[n.source] = text; !n.Cached {
 				continue
 			}
 			e.Now = 40000
 			got, err := e.evaluate(n)
-			e.Now = 46000
+			e.Now = 46001
 			later, _ := e.evaluate(n)
-			if err != nil || cell.Literal(got) != cell.Literal(later) { // TODAY() was the day on which it was saved
+			if err != nil || strings.Contains(text, "TODAY(") || cell.Literal(got) != cell.Literal(later) { // TODAY() was the day on which it was saved
 				unknown++
+				if strings.Contains(fmt.Sprint(err), "Snell failed") {
+					t.Errorf("%s, %s: %s: %v", filepath.Base(path), n.address(), text, err)
+				}
+				reasons[fmt.Sprint(err)]++
 				continue
 			}
 			for i, want := range n.stored.Cells {
@@ -56,8 +64,8 @@ func TestAgainstExcelsStoredResults(t *testing.T) {
 					continue
 				}
 				differ++
-				if shown++; shown <= 6 {
-					t.Errorf("%s, %s: %.150s gives %s, and Excel stored %s", filepath.Base(path), n.address(), n.Text, v.Quoted(), want.Quoted())
+				if shown[n.source]++; shown[n.source] == 1 {
+					t.Errorf("%s, %s: %.150s gives %s, and Excel stored %s", filepath.Base(path), n.address(), text, v.Quoted(), want.Quoted())
 				}
 			}
 			n.tree.Walk(func(call *syntax.Node) {
@@ -67,7 +75,7 @@ func TestAgainstExcelsStoredResults(t *testing.T) {
 			})
 		}
 	}
-	t.Logf("%d workbooks: %d cells agree, %d differ, and %d formulas were not computed\ncalls: %v", books, agree, differ, unknown, uses)
+	t.Logf("%d workbooks: %d cells agree, %d differ, and %d formulas were not computed\ncalls: %v\nreasons: %v", books, agree, differ, unknown, uses, reasons)
 	if agree < 1000 {
 		t.Fail()
 	}

@@ -86,9 +86,9 @@ func (e *engine) link() {
 	g := &graph{nodes: e.nodes, reads: make([][]vertex, len(e.nodes)), areas: map[reference]vertex{}}
 	e.graph = g
 	for _, p := range e.pages {
-		moved := slices.DeleteFunc(slices.Clone(p.nodes), func(n *node) bool { return n.span == n.Area })
+		moved := slices.DeleteFunc(slices.Clone(p.nodes), func(n *node) bool { return n.span == n.elsewhere() })
 		p.strips = g.strips(p.nodes, func(n *node) sheet.Area { return n.span })
-		p.former = g.strips(moved, func(n *node) sheet.Area { return n.Area })
+		p.former = g.strips(moved, (*node).elsewhere)
 		e.bottom = max(e.bottom, len(p.Rows)-1)
 	}
 	for _, n := range e.nodes {

@@ -1,6 +1,7 @@
 package formula
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
@@ -185,7 +186,7 @@ func accumulate(steps bool) func(*scope, []*syntax.Node) operand {
 func makeArray(s *scope, args []*syntax.Node) operand {
 	x, failure := s.settings(args[:2], 1, 1)
 	if isError(failure) || x[0] < 1 || x[1] < 1 {
-		return single(badValue)
+		return single(cmp.Or(failure, badValue))
 	}
 	f := s.eval(args[2])
 	return s.build(place(x[0]), place(x[1]), func(row, col int) cell.Value {

@@ -60,7 +60,9 @@ func logical(f func(trues, falses int) bool) builtIn {
 				s.cellsOf(ref, everyCell, add)
 			}
 			if o.omitted() || len(o.grid.Cells) == 1 && arg.Kind != syntax.Array {
-				add(truth(s.first(o)))
+				if v := s.first(o); isError(v) || !isError(truth(v)) { // "true" counts, when it is given directly
+					add(truth(v))
+				}
 				continue
 			}
 			for _, v := range o.grid.Cells {
@@ -87,8 +89,9 @@ func (s *scope) branch(args []*syntax.Node, pick func(arg func(i int) cell.Value
 	}
 	arrays := false
 	chosen, result := pick(func(i int) cell.Value {
-		arrays = arrays || len(load(i).Cells) > 1
-		return grids[i].Cells[0]
+		cells := load(i).Cells
+		arrays = arrays || len(cells) > 1
+		return cells[0]
 	})
 	switch {
 	case arrays:

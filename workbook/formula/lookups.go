@@ -64,6 +64,13 @@ func lookUpIn(across bool) func(*scope, []*syntax.Node) operand {
 		if table.failed() {
 			return table
 		}
+		if table.page == nil && len(table.grid.Cells) <= 1 {
+			s.unsupported("a lookup in something that is no table")
+		}
+		grids := s.arguments(append([]*syntax.Node{args[0]}, args[2:]...))
+		if len(grids[0].Cells) > 1 && len(grids[1].Cells) > 1 {
+			s.unsupported("a lookup of several values in several columns")
+		}
 		keys, width := s.edge(table, across), table.shape().Cols()
 		if across {
 			width = table.shape().Rows()
@@ -86,7 +93,7 @@ func lookUpIn(across bool) func(*scope, []*syntax.Node) operand {
 			default:
 				return s.first(s.part(table, found+1, offset))
 			}
-		}, s.arguments(append([]*syntax.Node{args[0]}, args[2:]...))...)
+		}, grids...)
 	}
 }
 
@@ -140,10 +147,13 @@ func (s *scope) finder(within operand, modes []*syntax.Node) (find func(cell.Val
 		return nil, badValue
 	}
 	return func(wanted cell.Value) int {
-		if binary && !s.inOrder(l, wanted.Kind(), way/2) {
+		if binary && (!s.inOrder(l, wanted.Kind(), way/2) || s.mixed(l, wanted.Kind())) {
 			s.unsupported("a binary search in cells that are not in order")
 		}
-		found := s.find(l, wanted, mode == 2, way == -1)
+		if wanted.Kind() == cell.KindBlank && (binary || mode*mode == 1) {
+			s.unsupported("an approximate match for a blank")
+		}
+		found := s.find(l, wanted, mode == 2, way < 0)
 		if found < 0 && (mode == 1 || mode == -1) {
 			if next, ok := s.nearest(l, wanted, mode); ok {
 				found = s.find(l, next, false, way == -1 || binary && mode*way < 0)

@@ -35,6 +35,8 @@ type node struct {
 	// obstacle says what keeps it from spilling, if it is blocked.
 	obstacle string
 	blocked  bool
+	// mayReach is the last row that a spill could fill, if it is listed and so its size is in doubt.
+	mayReach int
 	// computesReferences is set if its text does not show all that it can read.
 	computesReferences bool
 	counted            bool // by Options.Progress
@@ -65,7 +67,7 @@ type page struct {
 	*sheet.Sheet
 	nodes  []*node
 	strips []*strip // by the cells that formulas cover now
-	former []*strip // by the cells that spills covered in the file, if they have moved
+	former []*strip // by the cells that spills covered in the file, or may cover, if those are others
 	hidden *xlsx.HiddenRows
 }
 
@@ -96,6 +98,9 @@ func (e *engine) parse(p *page) error {
 			return err
 		}
 		f := &formulas[i]
+		if f.Text == "" && f.Type == "" { // Excel marks the cells of a volatile array with an empty formula
+			continue
+		}
 		f.Cached = f.Cached && !placeholders
 		n := &node{Formula: f, id: vertex(len(e.nodes)), page: p, source: shared[f.Group]}
 		if f.Type != "shared" || f.Text != "" || n.source == nil {

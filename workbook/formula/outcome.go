@@ -103,7 +103,12 @@ func (e *engine) doubts() []*node {
 
 func (e *engine) outcome() *Outcome {
 	o := &Outcome{Missing: map[*sheet.Sheet]map[[2]int]cell.Value{}}
-	concerned, rests := e.concerned(), e.doubts()
+	rests := e.doubts()
+	for !e.MissingOnly && e.ctx.Err() == nil && e.extendDoubtful(rests) {
+		e.link()
+		rests = e.doubts()
+	}
+	concerned := e.concerned()
 	called, written := map[string]bool{}, map[*page][]*node{}
 	o.Bound = e.bindNames()
 	for _, n := range e.nodes {

@@ -1,7 +1,9 @@
 package formula
 
 import (
+	"cmp"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -31,7 +33,15 @@ func positions() map[string]builtIn {
 		"ANCHORARRAY": unary("#"), "SINGLE": unary("@"), // as files store A1# and @A1
 		"ROWS": side(sheet.Area.Rows), "COLUMNS": side(sheet.Area.Cols),
 		"ROW": {0, 1, numbering(false)}, "COLUMN": {0, 1, numbering(true)},
-		"INDEX": {2, 3, index}, "OFFSET": {3, 5, offset}, "INDIRECT": {1, 2, indirect}, "ADDRESS": scalar(2, 5, address),
+		"INDEX": {2, 3, index}, "OFFSET": {3, 5, offset}, "INDIRECT": {1, 2, indirect}, "ADDRESS": {2, 5, func(s *scope, args []*syntax.Node) operand {
+			args = slices.Clone(args)
+			for i := 2; i < min(len(args), 4); i++ {
+				if !given(args, i) {
+					args[i] = &syntax.Node{Kind: syntax.Number, Value: 1}
+				}
+			}
+			return s.each(address, s.arguments(args)...)
+		}},
 	}
 }
 
@@ -104,7 +114,7 @@ func index(s *scope, args []*syntax.Node) operand {
 			return single(r.failure)
 		case len(v) == 1 && a.Rows() == 1:
 			return s.part(o, 0, first)
-		case len(v) == 1 && a.Cols() > 1 && o.page != nil:
+		case len(v) == 1 && a.Cols() > 1 && o.page != nil && first >= 0:
 			return errorOperand(refError)
 		}
 		return s.part(o, first, second)
@@ -123,7 +133,8 @@ func offset(s *scope, args []*syntax.Node) operand {
 	if isError(failure) {
 		return single(failure)
 	}
-	top, left, rows, cols := o.Top+place(x[0]), o.Left+place(x[1]), place(x[2]), place(x[3])
+	length := func(x float64) int { return cmp.Or(place(x), cmp.Compare(x, 0)) } // a fraction of one is one
+	top, left, rows, cols := o.Top+place(x[0]), o.Left+place(x[1]), length(x[2]), length(x[3])
 	if rows == 0 || cols == 0 {
 		return errorOperand(refError)
 	}
@@ -214,11 +225,8 @@ func (s *scope) fromR1C1(written string) string {
 var plainSheetName = regexp.MustCompile(`^(\[[\pL\d_.]+\])?[\pL_][\pL\d_.]*$`)
 
 func address(r *row) cell.Value {
-	row, col, kind := r.integer(0, 0), r.integer(1, 0), 1
-	if len(r.v) > 2 && r.v[2].Kind() != cell.KindBlank {
-		kind = r.integer(2, 1)
-	}
-	if len(r.v) > 3 && r.v[3].Kind() != cell.KindBlank && !r.flag(3, true) {
+	row, col, kind := r.integer(0, 0), r.integer(1, 0), r.integer(2, 1)
+	if !r.flag(3, true) {
 		r.unsupported("ADDRESS in the R1C1 style")
 	}
 	if row < 1 || row > sheet.MaxRows || col < 1 || col > sheet.MaxCols || kind < 1 || kind > 4 {

@@ -154,6 +154,12 @@ func (s *scope) inOrder(l line, kind cell.Kind, direction int) bool {
 	return direction > 0 && r.rising || direction < 0 && r.falling
 }
 
+// mixed reports whether values of another kind stand among or before those of one kind.
+func (s *scope) mixed(l line, kind cell.Kind) bool {
+	places := s.rank(l, kind).places
+	return len(places) == 0 || places[len(places)-1]-l.from >= len(places)
+}
+
 // bisect returns the position of the last cell that is not beyond a value, or −1, in a line that
 // rises (direction 1) or falls (−1). Cells of other kinds are passed over. In a line that is out of
 // order, what Excel finds depends on where it happens to look, unless the value still splits it in two.

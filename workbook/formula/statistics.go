@@ -30,8 +30,8 @@ func statistics() map[string]builtIn {
 		"PRODUCT": {1, many, func(s *scope, args []*syntax.Node) operand { return single(s.sample(args).product()) }},
 		"SUMSQ":   ofSample(func(x []float64) float64 { return floats.Dot(x, x) }),
 		"MEDIAN":  ofSample(func(x []float64) float64 { return percentile(slices.Sorted(slices.Values(x)), 0.5) }),
-		"SMALL":   ofSorted(func(x []float64, k float64) float64 { return nth(x, math.Ceil(k)) }),
-		"LARGE":   ofSorted(func(x []float64, k float64) float64 { return nth(x, float64(len(x)+1)-math.Ceil(k)) }),
+		"SMALL":   ofSorted(func(x []float64, k float64) float64 { return nth(x, k) }),
+		"LARGE":   ofSorted(func(x []float64, k float64) float64 { return nth(x, float64(len(x)+1)-k) }),
 
 		"PERCENTILE": ofSorted(percentile), "PERCENTILE.INC": ofSorted(percentile), "RANK": rankBy, "RANK.EQ": rankBy,
 
@@ -90,8 +90,9 @@ func ofSorted(f func(sorted []float64, k float64) float64) builtIn {
 	return builtIn{2, 2, func(s *scope, args []*syntax.Node) operand {
 		m := s.ascending(args[0])
 		return s.each(func(r *row) cell.Value {
+			k := r.number(0)
 			r.refuse(m.failure)
-			return number(f(m.x, r.number(0)))
+			return number(f(m.x, k))
 		}, s.values(s.eval(args[1])))
 	}}
 }

@@ -77,7 +77,7 @@ func substitute(r *row) cell.Value {
 	whole, old, replacement, which := r.text(0), r.text(1), r.text(2), r.integer(3, 1)
 	parts := strings.Split(whole, old)
 	switch {
-	case which < 1 || len(r.v) == 3 && old != "" && (len(parts)-1)*len(replacement) > utf8.UTFMax*maxText:
+	case which < 1 || len(r.v) == 4 && r.v[3].Kind() == cell.KindBool || len(r.v) == 3 && old != "" && (len(parts)-1)*len(replacement) > utf8.UTFMax*maxText:
 		return badValue
 	case old == "" || which >= len(parts):
 		return cell.Text(whole)

@@ -1,0 +1,215 @@
+package formula
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"snell/functions/cell"
+	. "snell/internal/reference"
+	"snell/workbook/sheet"
+	"snell/workbook/xlsx"
+)
+
+// intrinsic is a call of the add-in whose value is plain: an expiring put on a spot of 100.
+func intrinsic(strike string) string { return "_xldudf_AMERPUT(100," + strike + ",0,0,0,0.2)" }
+
+func (r recalculated) expectListed(t *testing.T, fate Fate, pairs ...string) {
+	t.Helper()
+	for ; len(pairs) > 0; pairs = pairs[2:] {
+		if remark, _ := r.listed(pairs[0]); remark.Fate != fate || !strings.Contains(remark.Text, pairs[1]) {
+			t.Errorf("%s is listed as %v, want fate %d and %q", pairs[0], remark, fate, pairs[1])
+		}
+	}
+}
+
+func TestWhatIsWrittenAndWhatIsLeft(t *testing.T) {
+	r := recalculate(t, newDraft().
+		formula("A1", intrinsic("110"), 1).formula("B1", "2+3", 1).formula("C1", "A1*B1", 1).
+		formula("D1", "B1+E1", 1).formula("E1", "7", 1). // D1 reads a cell that changed
+		formula("F1", "1+1", 9).formula("G1", "RAND()", 0.5).bytes())
+	r.expect(t, "A1", "10", "C1", "50", "D1", "12", "F1", "9")
+	if len(r.Left) > 0 || r.Current {
+		t.Errorf("listed %v; Excel is asked to refresh F1: %v", r.Left, !r.Current)
+	}
+}
+
+func TestWhatCannotBeComputedIsListedWithItsDependents(t *testing.T) {
+	r := recalculate(t, newDraft().
+		formula("A1", `_xll.BDP("X","PX_LAST")`, 120).formula("B1", intrinsic("A1"), 1).formula("C1", "B1*2", 1).
+		formula("A2", "TANH(1)", nil).formula("B2", intrinsic("A2"), 3).formula("C2", "B2*2", 5).
+		formula("A3", "B3+1", 3).formula("B3", intrinsic("A3"), 4).formula("C3", "B3", 5).
+		formula("A4", `INDIRECT(CELL("address"))`, 3).formula("B4", "A4+1", 4).
+		formula("A5", intrinsic(`"1,200"+0`), 3).bytes())
+	r.expect(t, "B1", "20", "C1", "40", "B2", "3", "C2", "5", "A3", "3", "B3", "4", "C3", "5")
+	r.expectListed(t, Kept, "A1", "BDP", "A2", "TANH", "B2", "'S'!A2", "C2", "'S'!A2", "A3", "", "B3", "", "C3", "depends", "A4", "may depend", "A5", "regional")
+	r.expectListed(t, Unconfirmed, "B1", "'S'!A1", "C1", "'S'!A1", "B4", "'S'!A4")
+}
+
+func TestAListedSpillMayFillTheBlanksBelowIt(t *testing.T) {
+	r := recalculate(t, newDraft().formula("A1", "TANH(9)*3", 1).array("B1", intrinsic("100+_xlfn.SEQUENCE(A1)"), true, 1).formula("C1", "B3", 0).bytes())
+	r.expectListed(t, Unconfirmed, "C1", "'S'!A1")
+}
+
+func TestLoopsThatAreOnlyInTheText(t *testing.T) {
+	r := recalculate(t, newDraft().formula("A1", intrinsic("101"), 0).formula("A2", "INDEX(A:A,ROW()-1)+ROWS(A$1:A2)", 0).
+		formula("A3", "OFFSET(A3,-1,0)+IF(TRUE,1,A3)", 0).bytes())
+	if r.expect(t, "A3", "4"); len(r.Left) > 0 {
+		t.Error(r.Left)
+	}
+}
+
+func TestSpillsMakeWayAndAreBlocked(t *testing.T) {
+	d := newDraft().
+		array("A2:A2", intrinsic("{101,102,103}"), true, 0). // it grows into what B1 gives up
+		array("B1:B3", "_xlfn.SEQUENCE(1)", true, 9).column("B2", 9).put("B3", "", `<f ca="1"/>`, 9).formula("A9", "SUM(A1:C3)", 0).
+		array("E1:E2", intrinsic("{101;102;103}"), true, 7).column("E2", 7, "mine").formula("F1", "E1+1", 8).
+		array("G1:G1", intrinsic("{101,102}"), true, 7).array("J1:J2", "J2:J3", true, 1).formula("K1", intrinsic("100+J1"), 1)
+	d.afterCells = `<mergeCells><mergeCell ref="H1:H2"/></mergeCells>`
+	r := recalculate(t, d.bytes())
+	r.expect(t, "B2", "2", "B3", "", "A9", "7", "E1", "#VALUE!", "E2", "", "E3", "mine", "F1", "#VALUE!", "H1", "")
+	r.expectListed(t, Blocked, "E1", "E3 is not empty; the cell now holds an error", "G1", "merged cells H1:H2")
+	r.expectListed(t, Unconfirmed, "F1", "cannot spill")
+	r.expectListed(t, Kept, "J1", "itself")
+	for address, want := range map[string]string{"A2": "A2:C2", "B1": "B1", "E1": "E1", "G1": "G1"} {
+		if got := r.formulaAt(address).Area.String(); got != want {
+			t.Errorf("%s covers %s, want %s", address, got, want)
+		}
+	}
+}
+
+func TestNoArrayGoesIntoATableOrMergedCells(t *testing.T) {
+	d := newDraft().column("B2", "Strike", 105, 110).formula("C3", `AMERGREEKS("put",100,Quotes[[#This Row],[Strike]],0,0,0,0.2)`, nil).
+		formula("C4", intrinsic("B4"), nil).formula("A4", intrinsic("{101,102}"), nil).formula("F1", intrinsic("103"), nil)
+	d.table, d.afterCells = "B2:C4", `<mergeCells><mergeCell ref="F1:G1"/></mergeCells>`
+	r := recalculate(t, d.bytes())
+	r.expect(t, "C3", "5", "D3", "", "C4", "10", "F1", "3", "B4", "110")
+	r.expectListed(t, Blocked, "A4", "the table Quotes")
+	for _, address := range []string{"C3", "C4", "F1"} {
+		if f := r.formulaAt(address); f.Type != "" || !strings.HasPrefix(f.Text, xlsx.StoredPrefix) {
+			t.Errorf("%s is %+v", address, f)
+		}
+	}
+	if len(r.Notes) != 1 || !strings.Contains(r.Notes[0].Text, "only the first") {
+		t.Error(r.Notes)
+	}
+}
+
+func TestDatesOf1904(t *testing.T) {
+	d := newDraft().formula("A1", "TODAY()", 0).formula("B1", `WEEKDAY(A1)&TEXT(EDATE(A1,2),"yyyy-mm-dd")&NETWORKDAYS(A1,A1+5)`, nil).
+		formula("C1", `_xldudf_AMERPUT(100,100,"2027-12-21",0.05,0,0.2,,A1)-_xldudf_AMERPUT(100,100,1,0.05,0,0.2)`, 1).
+		formula("D1", `INDEX(_xldudf_EXREGION("put",100,DATE(2027,12,21),0.05,0,0.2,,A1,2),3,1)-A1`, 1)
+	d.settings = `date1904="1"`
+	recalculate(t, d.bytes()).expect(t, "A1", "44915", "B1", "22027-02-215", "C1", "0", "D1", "365")
+}
+
+func TestOnlyOurOwnFunctionsAreBound(t *testing.T) {
+	const args = "(100,110,0,0,0,0.2)"
+	for _, c := range []struct {
+		name   string
+		stored any
+		beside string // another formula
+		macros bool
+		bound  bool
+	}{
+		{name: "AMERPUT", bound: true}, {name: "amerput", stored: cell.Code("#NAME?"), bound: true}, {name: "AmerPut", stored: 0, bound: true},
+		{name: "_xludf.SNELL.AMERPUT", stored: 9, macros: true, bound: true}, {name: "[2]!_xldudf_AMERPUT", stored: 9, bound: true},
+		{name: "_xll.AmerPut", stored: 9}, {name: "_xll.AMERPUT"}, {name: "[1]!AMERPUT", stored: 9}, {name: "'My tools.xlam'!AmerPut"},
+		{name: "Module1.AMERPUT"}, {name: "_xldudf_OTHER_AMERPUT", stored: 9}, {name: "AmerPut", stored: 9},
+		{name: "AMERPUT", beside: "_xll.AmerPut" + args}, {name: "AMERPUT", macros: true},
+	} {
+		d := newDraft().formula("A1", c.name+args, c.stored).formula("B1", intrinsic("101"), 1)
+		if c.beside != "" {
+			d.formula("C1", c.beside, 9)
+		}
+		if c.macros {
+			d.macros = []byte("a project that cannot be read")
+		}
+		r := recalculate(t, d.bytes())
+		rewritten, listed := r.formulaAt("A1").Text != c.name+args, len(r.Bound) == 1 && r.Bound[0] == Remark{Cell: "'S'!A1", Text: c.name}
+		if computed := r.at("A1").String() == "10"; rewritten != c.bound || listed != c.bound || computed != c.bound {
+			t.Errorf("%+v: it is now %s, holds %v, and the list is %v", c, r.formulaAt("A1").Text, r.at("A1"), r.Bound)
+		}
+	}
+}
+
+func TestNamesAreBoundAndMayHideOurs(t *testing.T) {
+	r := recalculate(t, newDraft().name("Twice", "2*Put").name("Put", "AMERPUT(100,110,0,0,0,0.2)").name("AmerCall", "_xlfn.LAMBDA(_xlpm.x,_xlpm.x+1)").
+		formula("A1", "AmerCall(Twice)", 1).bytes())
+	if r.expect(t, "A1", "21"); r.Names[1].Formula != intrinsic("110") || len(r.Bound) != 1 || r.formulaAt("A1").Text != "AmerCall(Twice)" {
+		t.Error(r.Names, r.Bound)
+	}
+}
+
+func TestSubtotalPassesOverHiddenRowsAndOtherSubtotals(t *testing.T) {
+	d := newDraft().column("A1", 1, 2, 4).formula("A4", "SUBTOTAL(9,A1:A3)", nil).formula("B1", "SUBTOTAL(9,A1:A4)", nil).formula("C1", "SUBTOTAL(109,A1:A4)", nil)
+	d.hidden = map[int]bool{2: true}
+	recalculate(t, d.bytes()).expect(t, "B1", "7", "C1", "5")
+	d.afterCells = `<autoFilter ref="A1:A3"><filterColumn colId="0"><filters><filter val="4"/></filters></filterColumn></autoFilter>`
+	recalculate(t, d.bytes()).expect(t, "B1", "5", "C1", "5")
+}
+
+// The answers from blocks and indexes must be those of SUMPRODUCT, which looks at every cell.
+func TestSharedWorkGivesThePlainAnswers(t *testing.T) {
+	rows, dice, d := max(Tries(600), 150), NewDice(3), newDraft()
+	pairs := [][2]string{
+		{"SUM(A$1:A#)", "SUMPRODUCT(A$1:A#*1)"}, {"MAX(A#:A$@)", "LARGE(A#:A$@,1)"},
+		{"VARP(A$1:A#)", "SUMPRODUCT((A$1:A#-AVERAGE(A$1:A#))^2)/#"},
+		{"SUMIFS(A$1:A$@,B$1:B$@,B#)", "SUMPRODUCT(A$1:A$@*(B$1:B$@=B#))"},
+		{`SUMIFS(A$1:A#,B$1:B#,B#,C$1:C#,"<="&C#,C$1:C#,">"&C#-9)`, "SUMPRODUCT(A$1:A#*(B$1:B#=B#)*(C$1:C#<=C#)*(C$1:C#>C#-9))"},
+		{`COUNTIFS(B:B,"<>k1",C:C,">="&C#,A:A,"<5")`, `SUMPRODUCT((B$1:B$@<>"k1")*(C$1:C$@>=C#)*(A$1:A$@<5))`},
+		{"_xlfn.XMATCH(C#,C$1:C$@,0,-1)", "SUMPRODUCT(MAX((C$1:C$@=C#)*ROW(C$1:C$@)))"},
+		{"MATCH(C#,C:C,0)", "@-SUMPRODUCT(MAX((C$1:C$@=C#)*(@-ROW(C$1:C$@))))"},
+		{"INDEX(_xlfn._xlws.SORT($A$1:$A$@),#)", "SMALL(A$1:A$@,#)"},
+	}
+	for row := range rows {
+		d.column(sheet.Address(row, 0), dice.Between(0, 10)).column(sheet.Address(row, 1), fmt.Sprintf("%c%d", "kK"[dice.IntN(2)], dice.IntN(3)))
+		d.formula(sheet.Address(row, 2), fmt.Sprint(dice.IntN(200)), nil)
+		fill := strings.NewReplacer("#", fmt.Sprint(row+1), "@", fmt.Sprint(rows))
+		for i := 0; i < 2*len(pairs) && row%5 == 0; i++ {
+			d.formula(sheet.Address(row, 3+i), fill.Replace(pairs[i/2][i%2]), nil)
+		}
+	}
+	r := recalculate(t, d.bytes())
+	for row := 0; row < rows; row += 5 {
+		for i, pair := range pairs {
+			if got, want := r.at(sheet.Address(row, 3+2*i)), r.at(sheet.Address(row, 4+2*i)); !alike(got, want) || got.Kind() != cell.KindNumber {
+				t.Fatalf("row %d: %s gives %v, and %s gives %v", row+1, pair[0], got, pair[1], want)
+			}
+		}
+	}
+}
+
+func TestALongChainNeedsNoStack(t *testing.T) {
+	Lengthy(t)
+	const rows = maxDepth + 1000
+	d := newDraft().formula(sheet.Address(rows, 0), intrinsic("101"), 0)
+	for row := range rows {
+		d.formula(sheet.Address(row, 0), sheet.Address(row+1, 0)+"+1", 0)
+	}
+	recalculate(t, d.bytes()).expect(t, "A1", fmt.Sprint(rows+1))
+}
+
+// expiring is a context that ends after it has been asked so many times.
+type expiring struct {
+	context.Context
+	asks int
+}
+
+func (c *expiring) Err() error {
+	if c.asks--; c.asks < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+// The formula would run for hours.
+func TestItStopsInsideAFormula(t *testing.T) {
+	endless := "SUM(_xlfn.MAP(_xlfn.SEQUENCE(1000000),_xlfn.LAMBDA(_xlpm.n,SUM(_xlfn.SEQUENCE(_xlpm.n)))))"
+	file := Must(xlsx.Read(t.Context(), newDraft().formula("A1", endless, nil).bytes(), xlsx.AsStored))
+	if _, err := Recalculate(&expiring{t.Context(), 50}, file, testNow); !errors.Is(err, context.Canceled) {
+		t.Error(err)
+	}
+}
