@@ -50,8 +50,8 @@ var stochastic = []*Function{
 		Name:    "SVFIT",
 		Summary: "Heston's model fitted to American quotes, as a report that serves as SVPRICE's model.",
 		Details: "It fits up to 300 out-of-the-money quotes of the latest date, weighted by their spreads, at the yields that they imply " +
-			"unless they have a yield column. Rmse is in vol points, and inside spread the share priced within a cent of it; both are over the quotes fitted.",
-		Params: []*Param{quotesParam, svFitOptions}, Slow: true,
+			"unless they have a yield column; cash dividends come on top of either. Rmse is in vol points, and inside spread the share priced within a cent of it; both are over the quotes fitted.",
+		Params: []*Param{quotesParam, svFitOptions, dividendsParam}, Slow: true,
 		Example: Example{[]any{exampleQuotes}, "model, heston; v0, 0.0"},
 		eval:    hestonReport,
 	},
@@ -89,30 +89,50 @@ func latestExpiries(t *quotes.Table, rate float64) ([][]quotes.Quote, error) {
 	return quotes.GroupBy(quotes.Latest(all), byEnd), err
 }
 
+// chainToFit returns the latest quotes of a table, with the dividends up to each expiry.
+func chainToFit(t *quotes.Table, rate float64, schedule read.Schedule) (calibrate.Chain, error) {
+	expiries, err := latestExpiries(t, rate)
+	if err != nil {
+		return calibrate.Chain{}, err
+	}
+	chain := calibrate.Chain{Expiries: expiries, ImplyYields: !t.Has(columns.Yield) && !expiries[0][0].Future}
+	for _, group := range expiries {
+		dividends, err := schedule.Within(read.Clock{AsOf: group[0].Date}, group[0].Expiry)
+		if err != nil {
+			return chain, err
+		}
+		chain.Dividends = append(chain.Dividends, dividends)
+	}
+	return chain, nil
+}
+
 func hestonReport(c *call) (cell.Grid, error) {
 	o := read.NewOptions("options", c.arg(svFitOptions))
 	days := read.Within(0, read.MaxYears*calendar.DaysPerYear)
 	rate, fewest, most := o.Get("rate", read.Rate, math.NaN()), o.Get("mindays", days, 7), o.Get("maxdays", days, math.Inf(1))
-	t, _, err := c.table(quotesParam, o)
-	if err = cmp.Or(o.Err(), err); err != nil {
+	t, _, err1 := c.table(quotesParam, o)
+	schedule, err2 := read.Dividends(c.arg(dividendsParam))
+	if err := cmp.Or(o.Err(), err1, err2); err != nil {
 		return cell.Grid{}, err
 	}
-	fit, err := fitted(c, c.arg(quotesParam), []float64{rate, fewest, most}, func() (*calibrate.Fit, error) {
-		expiries, err := latestExpiries(t, rate)
+	fit, err := fitted(c, c.arg(quotesParam), []any{rate, fewest, most, schedule}, func() (*calibrate.Fit, error) {
+		chain, err := chainToFit(t, rate, schedule)
 		if err != nil {
 			return nil, err
 		}
-		if !t.Has(columns.Yield) && quotes.SetImpliedYields(expiries) == 0 {
-			return nil, errors.New("quotes has no yield column, and no strike has both a call and a put to imply one; add the column")
+		chain.Uses = func(years float64) bool {
+			const rounding = 1e-6
+			left := years * calendar.DaysPerYear
+			return fewest-rounding <= left && left <= most+rounding
 		}
-		expiries = slices.DeleteFunc(expiries, func(group []quotes.Quote) bool {
-			left := group[0].Expiry * calendar.DaysPerYear
-			return left < fewest-1e-6 || left > most+1e-6
-		})
-		if len(expiries) == 0 {
-			return nil, fmt.Errorf("quotes has no expiry between mindays, %g, and maxdays; change those in options", fewest)
+		fit, err := chain.Heston(c.ctx)
+		switch {
+		case errors.Is(err, calibrate.ErrNoPairs):
+			err = errors.New("quotes has no yield column, and no strike has both a call and a put to imply one; add the column")
+		case errors.Is(err, calibrate.ErrNoExpiry):
+			err = fmt.Errorf("quotes has no expiry between mindays, %g, and maxdays; change those in options", fewest)
 		}
-		return calibrate.Heston(c.ctx, expiries)
+		return fit, err
 	})
 	if err != nil {
 		return cell.Grid{}, err

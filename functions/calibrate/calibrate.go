@@ -1,14 +1,16 @@
-// Package calibrate fits Heston's model to one day's quotes of American options.
+// Package calibrate fits Heston's model to one day's option quotes. It is in the market layer.
 //
-// The European formula is a thousand times quicker than the grid, so the search uses it
-// alone, on quotes less their early-exercise premiums. Those start as the Black-Scholes
-// premiums at each quote's implied vol, and are then replaced by the fitted model's own,
-// until they stop moving. The fixed point is a fit of the model's American prices.
+// The European formula is far quicker than the grid, so the search (Levenberg and Marquardt's)
+// uses it alone, on quotes less their premiums: what early exercise and the drops of cash
+// dividends add. Those start as the Black-Scholes premiums at each quote's implied vol, and are
+// then replaced by the fitted model's own. Yields that the quotes imply depend on the premiums,
+// and are revised with them, until neither moves. The fixed point is a fit of the model's own prices.
 package calibrate
 
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -26,7 +28,7 @@ const Fewest = 5
 type Fit struct {
 	stochvol.Model
 	Quotes int
-	// VolError is the root mean square gap between the American implied vols of model and market.
+	// VolError is the root mean square gap between the implied vols of model and market.
 	VolError float64
 	// Inside is the share of prices within a cent of the spread.
 	Inside float64
@@ -36,10 +38,39 @@ type Fit struct {
 	Agreeing, Starts int
 }
 
-// Heston fits quotes, which are grouped by expiry in rising order and carry their rates and
-// yields. It minimises the squared errors in price, each divided by half the quote's spread.
+// Chain is one day's quotes on one underlying.
+type Chain struct {
+	// Expiries holds the quotes of each expiry, in rising order. They carry their rates.
+	Expiries [][]quotes.Quote
+	// Dividends is nil, or holds the cash dividends up to each expiry.
+	Dividends [][]option.Dividend
+	// ImplyYields replaces the quotes' own yields by those that their calls and puts imply.
+	ImplyYields bool
+	// Uses, if set, says which expiries to fit. The others still imply yields.
+	Uses func(years float64) bool
+}
+
+func (c Chain) dividends(expiry int) []option.Dividend {
+	if c.Dividends == nil {
+		return nil
+	}
+	return c.Dividends[expiry]
+}
+
+// The reasons why a chain has nothing to fit.
+var (
+	ErrNoPairs  = errors.New("no strike has both a call and a put to imply a yield")
+	ErrNoExpiry = errors.New("no expiry is to be used")
+)
+
+// Heston fits quotes, which are grouped by expiry in rising order and carry their rates and yields.
 func Heston(ctx context.Context, expiries [][]quotes.Quote) (*Fit, error) {
-	all, err := sample(ctx, expiries)
+	return Chain{Expiries: expiries}.Heston(ctx)
+}
+
+// Heston minimises the squared errors in price, each divided by half the quote's spread.
+func (c Chain) Heston(ctx context.Context) (*Fit, error) {
+	all, err := c.sample(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +90,7 @@ func Heston(ctx context.Context, expiries [][]quotes.Quote) (*Fit, error) {
 				return nil, err
 			}
 			for i, t := range s.targets {
-				r = append(r, (prices[i]-t.Price)/t.noise)
+				r = append(r, (prices[i]-t.Price)/s.noises[i])
 			}
 		}
 		return r, nil
@@ -75,20 +106,27 @@ func Heston(ctx context.Context, expiries [][]quotes.Quote) (*Fit, error) {
 		return nil, faults[least]
 	}
 	for _, cost := range costs {
-		if fit.Starts++; cost <= 1.01*costs[least]+1e-3 {
+		fit.Starts++
+		if cost <= 1.01*costs[least]+1e-3 {
 			fit.Agreeing++
 		}
 	}
 
-	// Each round shrinks the premiums' error about tenfold.
-	const rounds = 5
+	// Each round shrinks the error of the premiums and yields about tenfold. They have settled
+	// when no price moves by a fiftieth of its noise.
+	const rounds, settled = 6, 0.02
 	best := starts[least]
 	for round := 1; ; round++ {
 		fit.Model = best.model()
-		if moved, err := setPremiums(ctx, all, &fit.Model); err != nil {
+		gaps, moved, err := revise(ctx, all, &fit.Model)
+		if err != nil {
 			return nil, err
-		} else if moved < 0.02 || round == rounds {
+		}
+		if moved < settled || round == rounds {
 			break
+		}
+		for _, s := range all {
+			s.yield += gaps.At(s.years)
 		}
 		if best, _, err = descend(best, residuals); err != nil {
 			return nil, err
@@ -105,44 +143,13 @@ func Heston(ctx context.Context, expiries [][]quotes.Quote) (*Fit, error) {
 // startingPoints takes v₀ and θ from the nearest and the farthest expiry, and spreads the rest.
 func startingPoints(all []*slice) []point {
 	variance := func(s *slice) float64 {
-		return math.Pow(slices.MinFunc(s.targets, func(a, b target) int {
+		return math.Pow(slices.MinFunc(s.targets, func(a, b quotes.Quote) int {
 			return cmp.Compare(math.Abs(a.Strike/a.Spot-1), math.Abs(b.Strike/b.Spot-1))
 		}).Vol, 2)
 	}
 	v0, theta := variance(all[0]), variance(all[len(all)-1])
 	vol := math.Sqrt(theta)
 	return []point{pointOf(v0, 2, theta, 3*vol, -0.6), pointOf(v0, 8, theta, 7*vol, -0.3), pointOf(v0, 0.5, 1.5*theta, 1.5*vol, -0.8), pointOf(v0, 3, theta, 2*vol, 0.4)}
-}
-
-// prices returns the model's European prices plus the premiums as they stand.
-func (s *slice) prices(ctx context.Context, m *stochvol.Model) ([]float64, error) {
-	prices, err := m.Europeans(ctx, s.contracts, s.market)
-	for i := range prices {
-		prices[i] = prices[i]*s.targets[i].Spot + s.targets[i].premium
-	}
-	return prices, err
-}
-
-// setPremiums gives the targets the model's premiums, and returns the largest change, in units of noise.
-func setPremiums(ctx context.Context, all []*slice, m *stochvol.Model) (float64, error) {
-	moved := make([]float64, 2*len(all))
-	err := parallel.Each(ctx, len(moved), func(job int) {
-		s := all[job/2]
-		from, _ := slices.BinarySearchFunc(s.contracts, option.Call, func(c option.Contract, t option.Type) int { return cmp.Compare(c.Type, t) })
-		to := len(s.contracts)
-		if job%2 == 0 { // the puts
-			from, to = 0, from
-		}
-		if from == to {
-			return
-		}
-		premiums, _ := m.Premiums(ctx, s.contracts[from:to], s.market) // it fails only when ctx ends
-		for i, premium := range premiums {
-			t := &s.targets[from+i]
-			moved[job], t.premium = max(moved[job], math.Abs(premium*t.Spot-t.premium)/t.noise), premium*t.Spot
-		}
-	})
-	return slices.Max(moved), err
 }
 
 func (f *Fit) score(ctx context.Context, all []*slice) error {
@@ -155,8 +162,7 @@ func (f *Fit) score(ctx context.Context, all []*slice) error {
 			if t.Inside(prices[i]) {
 				f.Inside++
 			}
-			t.Price = prices[i]
-			f.VolError += math.Pow(t.Implied()-t.Vol, 2) // a price with no time value counts as a vol of 0
+			f.VolError += math.Pow(s.implied(t, prices[i])-s.implied(t, t.Price), 2) // a price with no time value counts as a vol of 0
 		}
 	}
 	f.Inside, f.VolError = f.Inside/float64(f.Quotes), math.Sqrt(f.VolError/float64(f.Quotes))

@@ -10,6 +10,7 @@ import (
 	"snell/functions/option"
 	"snell/functions/parallel"
 	"snell/functions/quotes"
+	"snell/internal/market"
 )
 
 // Five parameters need no more quotes than this, and each costs time.
@@ -22,19 +23,36 @@ const (
 // Beyond that a quote is a tick or two, and says little about the vol.
 const farthest = 2.5
 
-// target is a quote to be met.
-type target struct {
-	quotes.Quote         // with Vol its American implied vol
-	noise        float64 // the error in its price that counts as 1
-	premium      float64 // for early exercise, as last estimated
+// slice is the quotes to be met at one expiry, and their market.
+type slice struct {
+	years, spot, rate, yield float64
+	dividends                []option.Dividend
+
+	targets  []quotes.Quote // with Vol their implied vols
+	noises   []float64      // the error in each price that counts as 1
+	premiums []float64      // each price less the European formula's, as last estimated
+	pairs    []quotes.Quote // the calls and puts that imply the yield, if it is not given
 }
 
-// slice is the targets of one expiry, puts first. Contracts are restated for a spot of 1,
-// so quotes that were taken at different spots can be priced together.
-type slice struct {
-	targets   []target
-	contracts []option.Contract
-	market    option.Market
+// escrowed returns the market for a spot of 1 with its dividends taken out, which has the
+// right forward. What that leaves out of a price is counted in its premium.
+func (s *slice) escrowed() option.Market {
+	const least = 0.01 // if the dividends are more than the stock is worth
+	left := 1.0
+	for _, d := range s.dividends {
+		left -= d.Amount / s.spot * math.Exp((s.yield-s.rate)*d.Time)
+	}
+	return option.Market{Spot: max(left, least), Rate: s.rate, Yield: s.yield}
+}
+
+// implied returns the Black-Scholes vol of a quote's contract at a price, or 0 if there is none.
+func (s *slice) implied(q quotes.Quote, price float64) float64 {
+	o := s.option(q)
+	vol, err := o.ImpliedVol(price)
+	if err != nil {
+		return 0
+	}
+	return vol
 }
 
 // thin returns at most n items, evenly spread, with the first and last.
@@ -51,35 +69,66 @@ func thin[T any](items []T, n int) []T {
 
 // sample picks the quotes to fit. They are out of the money, where spreads are tight and
 // premiums small, unless the table has only calls or only puts.
-func sample(ctx context.Context, expiries [][]quotes.Quote) ([]*slice, error) {
-	all := make([]*slice, len(expiries))
-	err := parallel.Each(ctx, len(expiries), func(i int) { all[i] = newSlice(expiries[i]) })
+func (c Chain) sample(ctx context.Context) ([]*slice, error) {
+	var yields *market.Curve
+	if c.ImplyYields {
+		var err error
+		if yields, err = c.impliedYields(ctx); err != nil {
+			return nil, err
+		}
+	}
+	wanted := func(group []quotes.Quote) bool { return c.Uses == nil || c.Uses(group[0].Expiry) }
+	if c.Uses != nil && !slices.ContainsFunc(c.Expiries, wanted) {
+		return nil, ErrNoExpiry
+	}
+	all := make([]*slice, len(c.Expiries))
+	err := parallel.Each(ctx, len(all), func(i int) {
+		if wanted(c.Expiries[i]) {
+			all[i] = newSlice(c.Expiries[i], c.dividends(i), yields)
+		}
+	})
 	return thin(slices.DeleteFunc(all, func(s *slice) bool { return s == nil }), mostExpiries), err
 }
 
-func newSlice(group []quotes.Quote) *slice {
+// newSlice returns nil if no quote will do. Without a curve of yields, it takes the quotes' own.
+func newSlice(group []quotes.Quote, dividends []option.Dividend, yields *market.Curve) *slice {
+	s := &slice{years: group[0].Expiry, dividends: dividends,
+		spot:  quotes.Mean(group, func(q *quotes.Quote) float64 { return q.Spot }),
+		rate:  quotes.Mean(group, func(q *quotes.Quote) float64 { return q.Rate }),
+		yield: quotes.Mean(group, func(q *quotes.Quote) float64 { return q.Yield })}
+	group = slices.Clone(group)
+	for i := range group {
+		group[i].Expiry, group[i].Rate = s.years, s.rate
+	}
+	if group[0].Future {
+		s.yield = s.rate
+	} else if yields != nil {
+		s.yield, s.pairs = yields.At(s.years), nearestPairs(group)
+	}
 	oneSided := !slices.ContainsFunc(group, func(q quotes.Quote) bool { return q.Type != group[0].Type })
-	s := &slice{market: option.Market{Spot: 1, Rate: quotes.Mean(group, func(q *quotes.Quote) float64 { return q.Rate }),
-		Yield: quotes.Mean(group, func(q *quotes.Quote) float64 { return q.Yield })}}
+	escrowed := s.escrowed()
 	for _, q := range group {
-		q.Expiry, q.Rate, q.Yield = group[0].Expiry, s.market.Rate, s.market.Yield
-		depth := q.Type.Sign() * (math.Log(q.Spot/q.Strike) + (q.Rate-q.Yield)*q.Expiry)
+		depth := q.Type.Sign() * (math.Log(escrowed.Spot*q.Spot/q.Strike) + (s.rate-s.yield)*s.years)
 		if depth > 0 && !oneSided {
 			continue
 		}
-		if q.Vol = q.Implied(); math.Abs(depth) < farthest*q.Vol*math.Sqrt(q.Expiry) {
-			// No spread is taken to be narrower than a tenth of a vol point each way.
-			g := european.Greeks(q.Contract, q.Market)
-			s.targets = append(s.targets, target{q, max(q.Noise(), 0.001*g.Vega/math.Sqrt(q.Weight)), max(q.Price-g.Price, 0)})
+		q.Vol = s.implied(q, q.Price)
+		if math.Abs(depth) < farthest*q.Vol*math.Sqrt(s.years) {
+			s.targets = append(s.targets, q)
 		}
 	}
 	if s.targets == nil {
 		return nil
 	}
-	slices.SortStableFunc(s.targets, func(a, b target) int { return cmp.Or(cmp.Compare(a.Type, b.Type), cmp.Compare(a.Strike, b.Strike)) })
+	slices.SortStableFunc(s.targets, func(a, b quotes.Quote) int {
+		return cmp.Or(cmp.Compare(a.Type, b.Type), cmp.Compare(a.Strike, b.Strike))
+	})
 	s.targets = thin(s.targets, mostStrikes)
-	for _, t := range s.targets {
-		s.contracts = append(s.contracts, option.Contract{Type: t.Type, Strike: t.Strike / t.Spot, Expiry: t.Expiry})
+	for _, q := range s.targets {
+		g := european.Greeks(q.Contract, option.Market{Spot: escrowed.Spot * q.Spot, Rate: s.rate, Yield: s.yield, Vol: q.Vol})
+		// No spread is taken to be narrower than a tenth of a vol point each way.
+		s.noises = append(s.noises, max(q.Noise(), 0.001*g.Vega/math.Sqrt(q.Weight)))
+		s.premiums = append(s.premiums, q.Price-g.Price)
 	}
 	return s
 }

@@ -31,7 +31,7 @@ func (m *Model) Premiums(ctx context.Context, contracts []option.Contract, marke
 }
 
 // Draft returns the value from one pair of coarse meshes, with no check that they agree. It is
-// for searches: good to about 2e-5 of the strike in a third of the time of Price. Expiry is positive.
+// for searches: good to about 3e-5 of the strike in a seventh of the time of Price. Expiry is positive.
 func (o *Option) Draft(ctx context.Context) (float64, error) {
 	values, err := o.drafts(ctx, []option.Contract{o.Contract}, european.LogMoneyness(o.Contract, o.Market))
 	if err != nil {
@@ -40,8 +40,8 @@ func (o *Option) Draft(ctx context.Context) (float64, error) {
 	return values[0], nil
 }
 
-// draftSize gives 54 × 24 × 60 intervals, and twice that.
-const draftSize = 3
+// draftSize gives 36 × 16 × 40 intervals, and twice that.
+const draftSize = 2
 
 // drafts reads the values of contracts that differ in strike alone from one pair of solutions,
 // as the value is homogeneous in spot and strike. With cash dividends there must be just one.
