@@ -1,6 +1,7 @@
 package functions
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -175,7 +176,7 @@ func (s *spread) fill(c *call, width int, work cost, f func(in *inputs, out []ce
 	if work == heavy || s.schedule != nil {
 		chunk = 1
 	}
-	return cells, parallel.For(c.ctx, n, chunk, func(from, to int) {
+	err := parallel.For(c.ctx, n, chunk, func(from, to int) {
 		for from < to {
 			from = run(from, to)
 		}
@@ -183,6 +184,21 @@ func (s *spread) fill(c *call, width int, work cost, f func(in *inputs, out []ce
 			runtime.Gosched()
 		}
 	})
+	if work == heavy && errors.Is(err, context.DeadlineExceeded) && cells[0].Kind() != cell.KindBlank {
+		keepFinished(cells, err)
+		return cells, nil
+	}
+	return cells, err
+}
+
+// keepFinished gives an error to the cells that time did not reach, so that the rest are not lost.
+func keepFinished(cells []cell.Value, err error) {
+	late := Failure(err)
+	for i, v := range cells {
+		if v.Kind() == cell.KindBlank {
+			cells[i] = late
+		}
+	}
 }
 
 // each returns the evaluator of a function that gives one number for each contract.

@@ -40,7 +40,7 @@ var exercise = []*Function{
 			"no spot will do. Each ex-date adds a row on it and a row one second before it. The last row is the limit as " +
 			"expiry nears; at expiry itself anything in the money is exercised. With dividends and a negative yield a put's " +
 			"region can have a second part, from 0 up. The table then has a fourth column, orbelow, with the top of that part.",
-		Params:  []*Param{typeParam, strikeParam, expiryParam, rateParam, yieldParam, volParam, dividendsParam, asofParam, pointsParam},
+		Params: []*Param{typeParam, strikeParam, expiryParam, rateParam, yieldParam, volParam, dividendsParam, asofParam, pointsParam}, Slow: true,
 		Example: Example{[]any{"put", 100, 1, 0.05, 0, 0.2, nil, nil, 2}, "time, lower, upper; 0, 0, 80.88; 1, 0, 100"},
 		eval: func(c *call) (cell.Grid, error) {
 			in, err := c.one()

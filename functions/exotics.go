@@ -62,7 +62,7 @@ var exotics = []*Function{
 		Summary: "Broadie and Detemple's lower and upper bounds on an American price, and their bound on the critical spot.",
 		Details: "They are computed without the boundary table, so they are an independent check on AMERPRICE. " +
 			"The third cell lies between the strike and EXBOUNDARY.",
-		Params:  market(typed, asofParam),
+		Params: market(typed, asofParam), Slow: true,
 		Example: Example{[]any{"put", 100, 100, 1, 0.05, 0, 0.2}, "6.04, 6.11, 81.2"},
 		eval: func(c *call) (cell.Grid, error) {
 			return c.rows(3, heavy, func(in *inputs, out []cell.Value) error {

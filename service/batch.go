@@ -1,9 +1,11 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"runtime"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"snell/functions"
@@ -70,12 +72,17 @@ func (s *scheduler) run(ctx context.Context, calls []wire.Call) []cell.Grid {
 			results[j.index] = s.call(ctx, j.function, &calls[j.index])
 		}
 	})
-	for _, j := range slow {
-		results[j.index] = s.call(ctx, j.function, &calls[j.index])
-	}
+	// A slow call of one contract uses one core, so a batch takes every place that slow calls have.
+	var next atomic.Int64
+	slowErr := parallel.Each(ctx, min(cap(s.slow), len(slow)), func(int) {
+		for i := int(next.Add(1)) - 1; i < len(slow) && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
+			results[slow[i].index] = s.call(ctx, slow[i].function, &calls[slow[i].index])
+		}
+	})
 	for i, c := range calls {
-		if results[i] = results[first[c.Key]]; results[i].Rows == 0 {
-			results[i] = cell.Single(functions.Failure(err))
+		results[i] = results[first[c.Key]]
+		if results[i].Rows == 0 {
+			results[i] = cell.Single(functions.Failure(cmp.Or(err, slowErr, ctx.Err())))
 		}
 	}
 	return results
