@@ -100,9 +100,8 @@ func TestRandomYield(t *testing.T) {
 		years := k / 100
 		curves = append(curves, []any{years, 0.03, 0.12 - 0.1*-math.Expm1(-4*years)/(4*years), 0.2})
 	}
-	// The standard error at SVPRICE's number of paths is below 0.01.
 	d.near("drifting yield", d.number("SVPRICE", "call", 105, 100, 0.5, 0.03, 0.02, "v0=0.04; kappa=1; theta=0.04; volofvol=0; rho=0; yieldkappa=4; yieldtheta=0.12"),
-		d.number("TERMPRICE", "call", 105, 100, 0.5, curves), 0.03+fittedRule)
+		d.number("TERMPRICE", "call", 105, 100, 0.5, curves), 2e-3) // the grid's accuracy
 
 	// With a Gaussian yield and a constant vol, ln S is normal (Gibson and Schwartz's model), so
 	// the European value is Black and Scholes's with another variance and forward.
