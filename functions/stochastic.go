@@ -110,9 +110,12 @@ func hestonReport(c *call) (cell.Grid, error) {
 	o := read.NewOptions("options", c.arg(svFitOptions))
 	days := read.Within(0, read.MaxYears*calendar.DaysPerYear)
 	rate, fewest, most := o.Get("rate", read.Rate, math.NaN()), o.Get("mindays", days, 7), o.Get("maxdays", days, math.Inf(1))
-	t, _, err1 := c.table(quotesParam, o)
-	schedule, err2 := read.Dividends(c.arg(dividendsParam))
-	if err := cmp.Or(o.Err(), err1, err2); err != nil {
+	t, _, err := c.table(quotesParam, o)
+	if err = cmp.Or(o.Err(), err); err != nil {
+		return cell.Grid{}, err
+	}
+	schedule, err := read.DividendsOf(c.arg(dividendsParam), t.Underlying)
+	if err != nil {
 		return cell.Grid{}, err
 	}
 	fit, err := fitted(c, c.arg(quotesParam), []any{rate, fewest, most, schedule}, func() (*calibrate.Fit, error) {
