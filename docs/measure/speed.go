@@ -95,26 +95,6 @@ func engine(name string, contracts ...map[string]any) float64 {
 	return must(strconv.ParseFloat(strings.TrimSpace(done.stdout), 64)) / float64(len(contracts))
 }
 
-func dividends(s *service) {
-	all := doctable.Contracts("american_cash_dividends.csv")
-	var calls []call
-	for repeat := range 10 {
-		for _, c := range all {
-			var paid [][]string
-			for pair := range strings.SplitSeq(c["dividends"].(string), "|") {
-				paid = append(paid, strings.Split(pair, ":"))
-			}
-			vol := c["vol"].(float64) + 1e-7*float64(repeat) // so that no result is cached
-			calls = append(calls, call{"AMERPRICE", []any{c["type"], c["spot"], c["strike"], c["years"], c["rate"], c["yield"], vol, paid}})
-		}
-	}
-	ours, cells := s.timed(calls...)
-	for i, cell := range cells {
-		agree(cell, all[i%len(all)]["price"].(float64), 1e-3)
-	}
-	compare("Cash dividends, against its 800 × 800 grid", ours/float64(len(calls)), engine("dividends", all...), 1e3, "ms")
-}
-
 func heston(s *service) {
 	all := doctable.Contracts("american_heston.csv")[:8]
 	var calls []call
@@ -194,5 +174,5 @@ func spyDay(s *service) {
 	args := []any{c[0], spot, c[1], c[2], panel.Dense.Rate, 0, c[3], paid}
 	price, _ := s.timed(call{"AMERPRICE", args})
 	forGreeks, _ := s.timed(call{"AMERGREEKS", args})
-	fmt.Printf("| A day of SPY with quarterly dividends: %d contracts, priced in %.1f s | %.1f | %.1f | %.1f |\n", len(solved), price, forGreeks/price, forVol/price, (forGreeks+forVol)/price)
+	fmt.Printf("| A day of SPY with quarterly dividends: %d contracts, priced in %.2f s | %.1f | %.1f | %.1f |\n", len(solved), price, forGreeks/price, forVol/price, (forGreeks+forVol)/price)
 }

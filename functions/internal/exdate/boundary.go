@@ -16,6 +16,7 @@ type exercise struct {
 	opening float64
 	anchor  anchor
 	scheme  *scheme
+	doubled int   // 1 if the outer rule has twice the usual nodes
 	levels  knots // of the near edge
 	tried   knots // the levels from which Newton's method took its last step
 }
@@ -26,6 +27,9 @@ type anchor struct{ spot, timeValue float64 }
 const (
 	// steepest is the largest drift over a stretch, in its standard deviations, that the rules resolve.
 	steepest = 2.5
+	// heavy is the interest over a stretch at which the usual outer rule's error reaches 5e-7. That
+	// error swings from spot to spot, and mostly cancels unless the stretch starts soon.
+	heavy = 0.05
 	// slight is a bound on the premium of a stretch, ρΔ, below which it is left out.
 	slight = 2e-7
 	// roughly is the last step, in standard deviations, of an estimate of an edge.
@@ -47,7 +51,10 @@ func (s *solver) solveExercise(i int) {
 	st := &s.stretches[i]
 	st.view = s.viewFrom(st.length)
 	if !s.replay {
-		st.region, st.scheme = nowhere, nil
+		st.region, st.scheme, st.doubled = nowhere, nil, 0
+		if st.soon() || (math.Abs(s.rate)+math.Abs(s.yield))*st.length > heavy {
+			st.doubled = 1
+		}
 	}
 	switch {
 	case !st.live, s.replay && st.region.empty():
@@ -81,7 +88,7 @@ func (s *solver) readTable(st *stretch) {
 		return
 	}
 	st.opening, st.region = 0, span{put.V*entry.Today() - limit, math.Inf(1)}
-	rule, mixes := schemes()[mostKnots].outer, tableMixes()
+	rule, mixes := schemes()[mostKnots].outer[st.doubled], tableMixes()[st.doubled]
 	st.steps = s.appendPremium(st.steps, rule, st.length)
 	drift := s.drift() * st.length
 	for k := range mixes {

@@ -131,6 +131,9 @@ func (s *solver) spreadCurved(i int) {
 		far, st.farVariance = next.region.near, 0
 	}
 	st.curved = span{min(s.before(near, st.dividend), st.split), max(s.before(far, st.dividend), st.split)}
+	// A new kink close to the near end will spread past it faster than the old ones do.
+	gap := (st.taken.near - st.curved.near) / s.reach
+	st.nearVariance = min(st.nearVariance, gap*gap)
 	switch {
 	case st.taken.endless():
 		st.curved.far, st.farVariance = st.taken.near, 0

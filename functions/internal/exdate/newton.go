@@ -29,7 +29,7 @@ const mostRounds = 12
 // knotsFor returns the number of knots for a boundary that starts at about the level near, and
 // whose premium has this bound. The thresholds hold each stretch's error to about 2e-7.
 func (s *solver) knotsFor(st *stretch, near, premium float64) int {
-	size := 7
+	size := 8
 	switch {
 	case premium < 1e-4:
 		size = 4
@@ -39,7 +39,7 @@ func (s *solver) knotsFor(st *stretch, near, premium float64) int {
 		size = 6
 	}
 	if s.cornered() && premium > 1e-4 {
-		size += 3
+		size = min(size+3, mostKnots)
 	}
 	if s.sharp(st, near) {
 		size = max(size, sharpKnots)
@@ -53,7 +53,7 @@ const sharpKnots = 9
 // sharp reports whether a boundary is to be reported, or will soon lie beside the spot, where
 // the Greeks feel its every wrinkle.
 func (s *solver) sharp(st *stretch, near float64) bool {
-	return st.start < st.length/4 && (s.edgeWanted || s.beside(st, near, 1))
+	return st.soon() && (s.edgeWanted || s.beside(st, near, 1))
 }
 
 // solveBoundary finds the near edge through a stretch. With many knots Newton's method now and
@@ -130,8 +130,8 @@ func (s *solver) collocate(st *stretch) bool {
 		return false
 	}
 	st.region.near = st.levels[sc.size-1]
-	st.steps = s.appendPremium(st.steps, sc.outer, open)
-	s.placePremium(st.steps[1:], sc.outer, st)
+	st.steps = s.appendPremium(st.steps, sc.outer[st.doubled], open)
+	s.placePremium(st.steps[1:], sc.outer[st.doubled], st)
 	return true
 }
 

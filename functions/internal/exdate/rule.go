@@ -31,7 +31,7 @@ type scheme struct {
 	size  int
 	z     knots
 	inner [mostKnots][]source // for the premium at each knot
-	outer []source            // for the premium at the start of the stretch
+	outer [2][]source         // for the premium at the start of the stretch: usual and doubled
 	fine  []source            // the same, however close the spot is to the boundary
 }
 
@@ -63,7 +63,10 @@ func newScheme(size int) *scheme {
 	for j := range size {
 		sc.inner[j] = sc.sources(inner, sc.z[j])
 	}
-	sc.outer, sc.fine = sc.sources(sineRule(outerNodes), 1), sc.sources(logRule(), 1)
+	for i := range sc.outer {
+		sc.outer[i] = sc.sources(sineRule(outerNodes<<i), 1)
+	}
+	sc.fine = sc.sources(logRule(), 1)
 	return sc
 }
 
@@ -116,10 +119,12 @@ func (sc *scheme) sources(rule []gauss.Node, z float64) []source {
 	return blocks
 }
 
-// tableMixes holds, for each node of the outer rule, the weights of the boundary table's columns.
-var tableMixes = sync.OnceValue(func() (mixes []kernel.Row) {
-	for _, node := range sineRule(outerNodes) {
-		mixes = append(mixes, boundary.Mix(1-node.X))
+// tableMixes holds, for each node of the outer rules, the weights of the boundary table's columns.
+var tableMixes = sync.OnceValue(func() (mixes [2][]kernel.Row) {
+	for i := range mixes {
+		for _, node := range sineRule(outerNodes << i) {
+			mixes[i] = append(mixes[i], boundary.Mix(1-node.X))
+		}
 	}
 	return mixes
 })

@@ -53,6 +53,9 @@ type stretch struct {
 	steps []kernel.Step
 }
 
+// soon reports whether the spot has too little time before the stretch to blur what happens in it.
+func (st *stretch) soon() bool { return st.start < st.length/4 }
+
 // solver holds one backward pass. Its slices are kept from one use to the next.
 type solver struct {
 	sign             float64

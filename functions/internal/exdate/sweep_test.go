@@ -143,3 +143,11 @@ func TestDeepCallIsExercisedAtEveryDate(t *testing.T) {
 		Near(t, o, q.Price, rollback.Price(problem(&o), spot, rollback.Standard), promised*spot)
 	}
 }
+
+// A special dividend leaves a kink at the strike, far sharper than the value that follows it.
+func TestSpecialDividendSoonAfterAnother(t *testing.T) {
+	o := Option{Contract: option.Contract{Type: option.Call, Strike: 100, Expiry: 0.16}, Market: option.Market{Spot: 100, Rate: 0.03, Vol: 0.3},
+		Dividends: []option.Dividend{{Time: 0.044, Amount: 1.4}, {Time: 0.051, Amount: 57}, {Time: 0.092, Amount: 7}}}
+	q, _ := Price(&o)
+	Near(t, o, q.Price, rollback.Price(problem(&o), o.Spot, rollback.Fine), promised*o.Spot)
+}
