@@ -1,5 +1,7 @@
 // Package normal is the standard normal distribution, accurate in relative terms far
-// into the lower tail, where option values live.
+// into the lower tail, where option values live. It is in the numerics layer.
+//
+// The distribution function is Chebyshev interpolation of package math's Erfc, a piece at a time.
 package normal
 
 import (

@@ -1,6 +1,9 @@
 // Package regress estimates a conditional mean by least squares on basis functions:
 // Carriere's q-splines and local polynomials, Lai and Wong's additive and tensor
-// splines, and Longstaff and Schwartz's Laguerre polynomials.
+// splines, and Longstaff and Schwartz's Laguerre polynomials. It is in the numerics layer.
+//
+// The bases are sparse, so the normal equations are summed by blocks of rows, in a fixed order,
+// and solved by Cholesky's method.
 package regress
 
 import (
@@ -167,7 +170,8 @@ func (f *Fit) row(row []Entry, x []float64) (_ []Entry, size int) {
 		for j, p := range values[:s.Order()] {
 			row = append(row, Entry{size + first + j, p})
 		}
-		if size += s.Size(); tensor {
+		size += s.Size()
+		if tensor {
 			row, size = append(row, Entry{size, x[0] * x[v]}, Entry{size + 1, x[1] * x[v]}), size+2
 		}
 	}
@@ -192,7 +196,8 @@ func (f *Fit) solve(ctx context.Context, s Sample) error {
 	for _, part := range parts[1:] {
 		parts[0].Merge(part)
 	}
-	if f.coefficients = parts[0].Solve(); len(f.splines) == 1 {
+	f.coefficients = parts[0].Solve()
+	if len(f.splines) == 1 {
 		f.collapsed = f.splines[0].collapse(f.coefficients)
 	}
 	return nil
