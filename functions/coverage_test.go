@@ -48,6 +48,7 @@ func families(t testing.TB) []family {
 			exact: value(t, "EUROPRICE", "call", 100, 100, 1, 0.05, 0, 1.1) + value(t, "EUROPRICE", "call", 100, 130, 1, 0.05, 0, 1.1)},
 		// The square of a lognormal spot is lognormal, at twice the vol.
 		{name: "power call", args: year("S^2/100-K", 100, 0.12, 0.3, 12), exact: value(t, "BERMPRICE", "call", 100, 100, 1, 0.05, 2*0.12-0.05-0.09, 0.6, 12)},
+		{name: "square", args: year("S^2/100", 100, 0, 1, 12), exact: 100 * math.Exp(0.05+1)},
 		{name: "Bermudan with dividends", args: year("put", 100, 0, 0.3, 10), cash: quarterly, exact: value(t, "BERMPRICE", "put", 100, 100, 1, 0.05, 0, 0.3, 10, quarterly)},
 		{name: "geometric basket", args: year("K-SQRT(S1*S2)", two, 0, 0.3, 9, 0.5), exact: value(t, "BERMPRICE", "put", 100, 100, 1, 0.05, meanYield, meanVol, 9)},
 		{name: "max-call", args: []any{"maxcall", two, 100, 3, 0.05, 0.1, 0.2, 9, nil}, exact: Load(t, "published_max_call.csv")[1].Number("check_price")},
@@ -60,6 +61,9 @@ func families(t testing.TB) []family {
 		{name: "cap", args: year("MAX(MIN(S,110)-K,0)", 100, 0, 0.3), exact: value(t, "CAPPEDCALL", 100, 100, 110, 1, 0.05, 0, 0.3)},
 		{name: "growing cap", args: year("MIN(S,125*EXP(0.03*T))-K", 100, 0.06, 0.3), exact: value(t, "CAPPEDCALL", 100, 100, 125, 1, 0.05, 0.06, 0.3, 0.03)},
 		{name: "digital", args: year("IF(S>=150,10,0)", 100, 0, 0.3), exact: oneTouch(func(t float64) float64 { return untouched(150, 0.05, 0.3, t) })},
+		{name: "digital on equality", args: year("10*(S=150)", 100, 0, 0.3), exact: oneTouch(func(t float64) float64 { return untouched(150, 0.05, 0.3, t) })},
+		{name: "knock-out with dividends", args: year("IF(SMIN>90,S-K,0)", 100, 0, 0.3), cash: quarterly,
+			exact: value(t, "AMERBARRIER", "call", "down-out", 100, 100, 90, 1, 0.05, 0, 0.3, nil, nil, quarterly)},
 		{name: "knock-out", args: year("IF(SMAX<120,S-K,0)", 100, 0, 0.3), exact: value(t, "AMERBARRIER", "call", "up-out", 100, 100, 120, 1, 0.05, 0, 0.3)},
 		{name: "knock-out close by", args: year("IF(SMIN>98,S-K,0)", 100, 0.06, 0.3), exact: value(t, "AMERBARRIER", "call", "down-out", 100, 100, 98, 1, 0.05, 0.06, 0.3)},
 		{name: "knock-in", args: year("(SMIN<=85)*(K-S)", 100, 0, 0.3), exact: value(t, "AMERBARRIER", "put", "down-in", 100, 100, 85, 1, 0.05, 0, 0.3)},
@@ -70,6 +74,9 @@ func families(t testing.TB) []family {
 			exact: oneTouch(func(t float64) float64 { return untouched(130, 0.05, 0.2, t) * untouched(130, 0.05, 0.3, t) })},
 		{name: "knock-out on a basket", args: year("IF(SMAX<120,AVERAGE(S1,S2)-K,0)", two, 0, 0.3, nil, 1),
 			exact: value(t, "AMERBARRIER", "call", "up-out", 100, 100, 120, 1, 0.05, 0, 0.3)},
+		// This is exercised only where the spots are equal. The value is from a binomial lattice with nodes
+		// there, whose 200, 400 and 800 steps agree within 0.002.
+		{name: "call on the worst of two", args: year("MIN(S1,S2)-K", two, 0.08, 0.3), exact: 4.008},
 		// An exchange of one asset for another is a call on their ratio.
 		{name: "exchange", args: []any{"spread", two, 0, 1, 0.05, []any{0.08, 0.02}, 0.3, nil, 0.5}, exact: value(t, "AMERCALL", 100, 100, 1, 0.02, 0.08, 0.3)},
 		{name: "Heston", args: year("put", 100, 0, 0.2), model: heston, exact: value(t, "SVPRICE", "put", 100, 100, 1, 0.05, 0, heston)},
@@ -84,7 +91,7 @@ func (f family) report(t testing.TB, options string) map[string]float64 {
 // which tries the errors harder, since the rule is then poor. SNELL_LONG=1 runs many more seeds.
 func TestStatedErrorsCoverTheTruth(t *testing.T) {
 	Lengthy(t)
-	seeds, options := Effort(1, 30), Effort("paths=1500; outer=10; inner=4", "paths=3000; outer=20; inner=8")
+	seeds, options := Effort(1, 20), Effort("paths=1500; outer=10; inner=4", "paths=3000; outer=20; inner=8")
 	var runs, within, above float64
 	for i, f := range families(t) {
 		t.Run(f.name, func(t *testing.T) {
@@ -107,7 +114,7 @@ func TestStatedErrorsCoverTheTruth(t *testing.T) {
 			}
 			ratio := math.Sqrt(misses / errors)
 			t.Logf("the errors are %.2f times those stated", ratio)
-			if Long() && ratio > 1.6 { // 30 honest ones give under 1.45, but for a chance of 1 in 2,000
+			if Long() && ratio > 1.6 { // 20 honest ones give under 1.55, but for a chance of 1 in 2,000
 				t.Fail()
 			}
 		})

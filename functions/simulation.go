@@ -43,7 +43,7 @@ var simulation = []*Function{
 		Name:    "LSMVALUE",
 		Summary: "Value of any early-exercise payoff on up to 20 assets, by simulation and regression.",
 		Details: "A formula is in Excel's syntax, over S (or S1, S2, …), K, T (years from now), and the running AVG, SMAX and SMIN. " +
-			"The same seed gives the same result. LSMREPORT gives the standard error and an upper bound.",
+			"Cash dividends are for one asset. The same seed gives the same result. LSMREPORT gives the standard error and an upper bound.",
 		Params: lsmParams, Slow: true,
 		Example: Example{[]any{"put", 36, 40, 1, 0.06, 0, 0.2, 50}, "4.48"},
 		eval: func(c *call) (cell.Grid, error) {
@@ -57,7 +57,8 @@ var simulation = []*Function{
 	{
 		Name:    "LSMREPORT",
 		Summary: "LSMVALUE with its standard error, an upper bound, the European value, deltas and the settings used.",
-		Details: "With the default estimator the true value lies between value and upper, give or take their standard errors.",
+		Details: "With the default estimator the true value lies between value and upper, give or take their standard errors. " +
+			"Stderr covers the paths, the fitting of the rule (the last row) and, for continuous exercise, the extrapolation.",
 		Params:  lsmParams, Slow: true,
 		Example: Example{[]any{"maxcall", []any{100, 100}, 100, 3, 0.05, 0.1, 0.2, 9}, "value, 13.9"},
 		eval: func(c *call) (cell.Grid, error) {

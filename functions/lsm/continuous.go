@@ -44,7 +44,7 @@ func (v *valuation) extrapolate() error {
 	if err != nil {
 		return err
 	}
-	gain, err := v.gain(v.policy, t.policy, forDates)
+	gain, err := v.gain(v.policy, t.policy, r.Paths, forDates)
 	if err != nil {
 		return err
 	}

@@ -21,6 +21,8 @@ type lognormal struct {
 	drift, spread []float64 // by date, then by asset
 	// The geometric mean of the spots is lognormal too, with this yield and vol.
 	geometric option.Market
+	// extremes holds, for a formula, the European calls on the best asset and puts on the worst, if they are known.
+	extremes []func(spots []float64, left float64) float64
 }
 
 func newLognormal(c *Contract) *lognormal {
@@ -39,8 +41,20 @@ func newLognormal(c *Contract) *lognormal {
 		}
 	}
 	l.geometric.Yield, l.geometric.Vol = l.geometric.Yield-variance/2, math.Sqrt(max(variance, 0))
+	if c.Payoff.Kind == payoff.Formula && 1 < n && n <= mostForExtremes {
+		for _, kind := range []payoff.Kind{payoff.MaxCall, payoff.MinPut} {
+			other := *c
+			other.Payoff = &payoff.Payoff{Kind: kind, Strike: c.hedgedStrike(c.Assets[0])}
+			if exact := exactEuropean(&other); exact != nil {
+				l.extremes = append(l.extremes, exact)
+			}
+		}
+	}
 	return l
 }
+
+// mostForExtremes is the most assets for which those are worth their quadrature.
+const mostForExtremes = 5
 
 func (c *Contract) correlation(i, j int) (sum float64) {
 	n := len(c.Assets)
@@ -99,7 +113,8 @@ func (l *lognormal) move(state, drift, spread []float64, random *rand.Rand) floa
 func (l *lognormal) factors([]float64) []float64 { return nil }
 
 // martingales gives each asset with its dividends reinvested, a European call on each
-// and, for several, a European call on their geometric mean, which is close to a basket.
+// and, for several, European options like those that a payoff may be made of: on their geometric
+// mean, which is close to a basket; on the best and the worst; and to exchange one of two for the other.
 func (l *lognormal) martingales(out, state []float64, t float64) []float64 {
 	logMean := 0.0
 	call := option.Contract{Type: option.Call, Strike: l.Payoff.Strike, Expiry: max(l.left(-1)-t, 0)}
@@ -110,9 +125,26 @@ func (l *lognormal) martingales(out, state []float64, t float64) []float64 {
 			fastmath.Exp(-l.Rate*t)*european.Price(own, option.Market{Spot: state[i], Rate: l.Rate, Yield: a.Yield, Vol: a.Vol}))
 		logMean += fastmath.Log(state[i]) / float64(len(l.Assets))
 	}
-	if m := l.geometric; l.Payoff.Kind == payoff.BasketCall || l.Payoff.Kind == payoff.BasketPut {
+	kind, n := l.Payoff.Kind, len(l.Assets)
+	if kind == payoff.BasketCall || kind == payoff.BasketPut || kind == payoff.Formula && n > 1 {
+		m := l.geometric
 		m.Spot = fastmath.Exp(logMean)
+		if kind == payoff.Formula {
+			call.Strike = l.hedgedStrike(l.Assets[0])
+		}
 		out = append(out, fastmath.Exp(-l.Rate*t)*european.Price(call, m), m.Spot*fastmath.Exp((m.Yield-l.Rate)*t))
+	}
+	for _, exact := range l.extremes {
+		out = append(out, fastmath.Exp(-l.Rate*t)*exact(state[:n], max(call.Expiry, 1e-18)))
+	}
+	if n == 2 && (kind == payoff.Spread || kind == payoff.Formula) { // Margrabe's formula
+		a, b := l.Assets[0], l.Assets[1]
+		between := math.Sqrt(max(a.Vol*a.Vol+b.Vol*b.Vol-2*l.correlation(0, 1)*a.Vol*b.Vol, 1e-18))
+		call.Strike = state[1]
+		if kind == payoff.Spread {
+			call.Strike *= max(1+l.Payoff.Strike/b.Spot, 0.1)
+		}
+		out = append(out, fastmath.Exp(-l.Rate*t)*european.Price(call, option.Market{Spot: state[0], Rate: b.Yield, Yield: a.Yield, Vol: between}))
 	}
 	return out
 }

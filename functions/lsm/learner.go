@@ -140,11 +140,15 @@ func (l *learner) fit(ctx context.Context, s *section, spec regress.Spec, chosen
 			}
 		}
 	})
-	p := piece{waiting, math.Inf(1)}
+	p, smallest := piece{waiting, math.Inf(1)}, math.Inf(1)
 	for _, i := range chosen {
+		smallest = min(smallest, s.reward[i])
 		if l.stopped[i] {
 			p.least = min(p.least, s.reward[i])
 		}
+	}
+	if p.least == smallest { // the sample has not shown that any reward is too small
+		p.least = 0
 	}
 	return p, err
 }

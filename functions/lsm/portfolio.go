@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"snell/functions/fastmath"
+	"snell/functions/gauss"
 	"snell/functions/normal"
 	"snell/functions/payoff"
 )
@@ -17,6 +18,8 @@ type portfolio struct {
 	cash, shares float64
 	legs         []leg
 	exact        bool
+	// curved is the European value by quadrature, where the match is not exact only because the payoff is curved.
+	curved float64
 	// levels are the spots, nearest first, at which the payoff jumps or has a kink that may point up.
 	levels []float64
 
@@ -56,6 +59,7 @@ func replicate(c *Contract, shape payoff.Shape) *portfolio {
 	// The scan reaches 9 deviations, and 10% for the sake of a short life. Dividends can take
 	// the spot anywhere below that.
 	spread, drift := a.Vol*math.Sqrt(expiry), (c.Rate-a.Yield)*expiry
+	final := func(z float64) float64 { return a.Spot * math.Exp(drift+spread*(z-spread/2)) }
 	high := math.Abs(drift) + spread*(9+spread) + 0.1
 	low := -high
 	if len(c.Dividends) > 0 {
@@ -84,10 +88,20 @@ func replicate(c *Contract, shape payoff.Shape) *portfolio {
 
 	p.match(pays, nearest(knots, a.Spot, mostLegs), points)
 	if !p.exact { // a curve is matched by chords, over the spots that matter
-		for z := -2.5; z <= 3+spread; z += 0.7 {
-			knots = append(knots, a.Spot*math.Exp(drift+spread*(z-spread/2)))
+		for z := -2.5; z <= 3.5+2*spread; z += 0.7 {
+			knots = append(knots, final(z))
 		}
 		p.match(pays, nearest(knots, a.Spot, mostLegs), points)
+		if !c.Payoff.Running() && len(c.Dividends) == 0 {
+			var breaks []float64
+			for z := -9.0; z < 9+3*spread; z += 0.25 {
+				breaks = append(breaks, z)
+			}
+			for _, s := range knots {
+				breaks = append(breaks, math.Log(s/final(0))/spread)
+			}
+			p.curved = math.Exp(-c.Rate*expiry) * gauss.Integrate(func(z float64) float64 { return pays(final(z)) * normal.PDF(z) }, -9, 9+3*spread, breaks...)
+		}
 	}
 	p.exact = p.exact && !c.Payoff.Running() && !slices.ContainsFunc(points, func(s float64) bool { return !(raw(s) < largestReward) })
 	return p

@@ -46,7 +46,7 @@ func (w *world) complete(s Settings, detail Detail) (Settings, error) {
 		s.Paths = cmp.Or(s.Paths, afford(paths, 6e7))
 		training := min(afford(100_000, 1.2e7), s.Paths*min(w.width*w.width, 4)/10)
 		if w.continuous { // the gain from one short step is small beside the noise
-			training = min(afford(100_000, 1.2e7), s.Paths*min(2*w.width, 4)/10)
+			training = min(afford(100_000, 6e6*float64(1+min(len(w.Assets), 2))), s.Paths*min(2*w.width, 4)/10)
 		} else if tight && w.width == 1 { // the control leaves so little noise that a few thousand paths find the rule
 			training = max(training/2, min(training, 5000))
 		}

@@ -45,6 +45,12 @@ func (k *walker) touchVariables(x, state []float64) []float64 {
 	if len(k.Assets) == 1 {
 		x[first] = touch[touchTime]
 	}
+	// A gap that the surface closes is left with rounding, to which a spline must not be fitted.
+	for i := first + 1; i < len(x) && len(k.Assets) > 1; i++ {
+		if math.Abs(x[i]) < 1e-9*touch[touchState] {
+			x[i] = 0
+		}
+	}
 	return x
 }
 
@@ -179,28 +185,33 @@ func (b *bridge) within(spots, state []float64, share float64) {
 // project moves spots along toward onto a surface. For a flat one, that is the bridge's law given
 // that it is there.
 func (b *bridge) project(surface *payoff.Surface, spots []float64) bool {
-	distance, found := b.distance(surface, spots, 0.1)
-	copy(spots, b.moved(spots, distance).Spots)
-	return found
+	for _, guess := range [2]float64{0.1, 1e-7} { // the second pass is to the last digits
+		distance, found := b.distance(surface, spots, guess)
+		if !found {
+			return false
+		}
+		copy(spots, b.moved(spots, distance).Spots)
+	}
+	return true
 }
 
-// cornerReward returns the better payoff just either side of spots on a surface, if the payoff
+// cornerReward returns the best payoff on and just either side of spots on a surface, if the payoff
 // jumps there or has a kink that points up, and otherwise 0. It compares the payoffs at a
 // millionth of a standard deviation with those at a hundredth.
 func (k *walker) cornerReward(spots []float64) float64 {
 	b := k.bridge
 	high, low := b.view.High, b.view.Low
-	var pays [4]float64
-	for i, distance := range [4]float64{-1e-2, -1e-6, 1e-6, 1e-2} {
+	var pays [5]float64
+	for i, distance := range [5]float64{-1e-2, -1e-6, 0, 1e-6, 1e-2} {
 		view := b.moved(spots, distance)
 		level := payoff.Mean(view.Spots)
 		view.High, view.Low = max(high, level), min(low, level)
 		pays[i] = k.pays(view)
 	}
-	best := max(pays[1], pays[2])
+	best := max(pays[1], pays[2], pays[3])
 	noise := 1e-12 * best
-	jumps := math.Abs(pays[2]-pays[1]) > math.Abs(pays[3]-pays[0])/10+noise
-	if jumps || pays[1]+pays[2] > pays[0]+pays[3]+noise {
+	jumps := best-min(pays[1], pays[3]) > math.Abs(pays[4]-pays[0])/10+noise
+	if jumps || pays[1]+pays[3] > pays[0]+pays[4]+noise {
 		return best
 	}
 	return 0

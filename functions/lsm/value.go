@@ -61,6 +61,7 @@ type valuation struct {
 	lesson lesson
 	policy *policy
 	fresh  controlled
+	paths  int // as first chosen, which sizes the work on all but the value
 }
 
 // onMoments fits a policy, and values it.
@@ -78,7 +79,7 @@ func (v *valuation) onMoments(asked Settings) error {
 		return err
 	}
 	r := &Result{Estimate: t.inSample, Settings: s, Dates: len(t.stops), Stops: t.stops}
-	v.result, v.policy = r, t.policy
+	v.result, v.policy, v.paths = r, t.policy, s.Paths
 	if s.Estimator == Unbiased {
 		small, err := v.train(v.ctx, lesson{Spec: s.Spec, estimator: s.Estimator, paths: s.Training, seed: ^s.Seed})
 		if err != nil {
@@ -90,6 +91,9 @@ func (v *valuation) onMoments(asked Settings) error {
 		return nil
 	}
 	v.fresh, err = v.price(v.ctx, v.policy, s.Paths, s.Seed)
+	if err == nil && asked.Paths == 0 && s.Estimator == Fresh && v.continuous {
+		err = v.sharpen()
+	}
 	if s.Estimator == Fresh {
 		r.Estimate = v.fresh.Estimate
 	}
@@ -104,11 +108,24 @@ func (v *valuation) onMoments(asked Settings) error {
 	return v.elaborate()
 }
 
+// aim is the standard error, as a share of the value, that keeps the value within 1%.
+const aim = 0.0025
+
+// sharpen values the policy again on up to four times the paths, if the error is above the aim.
+func (v *valuation) sharpen() (err error) {
+	times := min(math.Ceil(math.Pow(v.fresh.Error/(aim*v.fresh.Value), 2)), 4, math.Floor(MaxWork/4/(float64(v.paths)*v.perPath())))
+	if times > 1 {
+		v.result.Paths *= int(times)
+		v.fresh, err = v.price(v.ctx, v.policy, v.result.Paths, v.result.Seed)
+	}
+	return err
+}
+
 // gain returns how much more one policy pays than another. On shared paths a quarter as many
 // give an error like that of the value.
-func (v *valuation) gain(one, other *policy, part int) (Estimate, error) {
+func (v *valuation) gain(one, other *policy, paths, part int) (Estimate, error) {
 	sides := [2]side{{one, v.initial}, {other, v.initial}}
-	return v.difference(v.ctx, sides, v.fresh.betas, max(v.result.Paths/4, MinPaths), v.result.Seed, part)
+	return v.difference(v.ctx, sides, v.fresh.betas, max(paths/4, MinPaths), v.result.Seed, part)
 }
 
 // measureFitting adds to the error what the policy loses by being fitted on a sample. Another is
@@ -130,7 +147,7 @@ func (v *valuation) measureFitting(moreKnots bool) error {
 	if err != nil {
 		return err
 	}
-	gain, err := v.gain(t.policy, v.policy, forFitting)
+	gain, err := v.gain(t.policy, v.policy, v.paths, forFitting)
 	r := v.result
 	r.Fitting = math.Hypot(1.5*gain.Value, gain.Error)
 	r.Error = math.Hypot(r.Error, r.Fitting)
@@ -146,7 +163,7 @@ func (v *valuation) elaborate() error {
 	}
 	r.Upper, r.Control = combine(1, v.fresh.Estimate, 1, gap), v.controlName()
 	for asset := range v.Assets {
-		delta, err := v.delta(v.ctx, v.policy, v.fresh.betas, asset, max(r.Paths/4/len(v.Assets), MinPaths), r.Seed)
+		delta, err := v.delta(v.ctx, v.policy, v.fresh.betas, asset, max(v.paths/4/len(v.Assets), MinPaths), r.Seed)
 		if err != nil {
 			return err
 		}
@@ -159,11 +176,14 @@ func (v *valuation) elaborate() error {
 // a policy too.
 func (v *valuation) holdToExpiry() error {
 	r := v.result
-	if v.knownEuropean() {
+	switch {
+	case v.knownEuropean():
 		r.European.Value = max(v.walker().floor(v.initial, -1), 0)
-	} else {
+	case v.portfolio != nil && v.portfolio.curved > 0:
+		r.European.Value = v.portfolio.curved
+	default:
 		// For the value alone, a few paths mostly show that it is far above.
-		tries := []int{r.Paths / 16, r.Paths / 2}
+		tries := []int{v.paths / 16, v.paths / 2}
 		if v.detail == Everything || tries[0] < 10*MinPaths {
 			tries = tries[1:]
 		}

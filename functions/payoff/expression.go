@@ -101,6 +101,9 @@ func truth(b bool) float64 {
 	return 0
 }
 
+// same is equality to 12 digits, so that a path which is put on a level equals it.
+func same(a, b float64) bool { return a == b || math.Abs(a-b) < 1e-12*math.Abs(a) }
+
 var singles = map[string]func(float64) float64{
 	"ABS": math.Abs, "EXP": math.Exp, "LN": math.Log, "SQRT": math.Sqrt, "NOT": func(x float64) float64 { return truth(x == 0) },
 }
@@ -115,8 +118,8 @@ var pairs = map[string]func(a, b term) term{
 	"<=":  func(a, b term) term { return func(s *State) float64 { return truth(a(s) <= b(s)) } },
 	">":   func(a, b term) term { return func(s *State) float64 { return truth(a(s) > b(s)) } },
 	">=":  func(a, b term) term { return func(s *State) float64 { return truth(a(s) >= b(s)) } },
-	"=":   func(a, b term) term { return func(s *State) float64 { return truth(a(s) == b(s)) } },
-	"<>":  func(a, b term) term { return func(s *State) float64 { return truth(a(s) != b(s)) } },
+	"=":   func(a, b term) term { return func(s *State) float64 { return truth(same(a(s), b(s))) } },
+	"<>":  func(a, b term) term { return func(s *State) float64 { return truth(!same(a(s), b(s))) } },
 	"MAX": func(a, b term) term { return func(s *State) float64 { return max(a(s), b(s)) } },
 	"MIN": func(a, b term) term { return func(s *State) float64 { return min(a(s), b(s)) } },
 	"AND": func(a, b term) term { return func(s *State) float64 { return truth(a(s) != 0 && b(s) != 0) } },
