@@ -66,6 +66,7 @@ func families(t testing.TB) []family {
 			exact: value(t, "AMERBARRIER", "call", "down-out", 100, 100, 90, 1, 0.05, 0, 0.3, nil, nil, quarterly)},
 		{name: "knock-out", args: year("IF(SMAX<120,S-K,0)", 100, 0, 0.3), exact: value(t, "AMERBARRIER", "call", "up-out", 100, 100, 120, 1, 0.05, 0, 0.3)},
 		{name: "knock-out close by", args: year("IF(SMIN>98,S-K,0)", 100, 0.06, 0.3), exact: value(t, "AMERBARRIER", "call", "down-out", 100, 100, 98, 1, 0.05, 0.06, 0.3)},
+		{name: "knock-out far away", args: year("IF(SMAX<400,K-S,0)", 100, 0, 0.3), exact: value(t, "AMERPUT", 100, 100, 1, 0.05, 0, 0.3)},
 		{name: "knock-in", args: year("(SMIN<=85)*(K-S)", 100, 0, 0.3), exact: value(t, "AMERBARRIER", "put", "down-in", 100, 100, 85, 1, 0.05, 0, 0.3)},
 		{name: "lookback", args: year("lookbackput", 100, 0, 0.3), exact: value(t, "AMERLOOKBACK", "put", 100, 100, 100, 1, 0.05, 0, 0.3)},
 		{name: "floating lookback", args: year("SMAX-S", 100, 0, 0.3), exact: value(t, "AMERLOOKBACK", "put", 100, "floating", 100, 1, 0.05, 0, 0.3)},

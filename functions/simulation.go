@@ -59,7 +59,7 @@ var simulation = []*Function{
 		Summary: "LSMVALUE with its standard error, an upper bound, the European value, deltas and the settings used.",
 		Details: "With the default estimator the true value lies between value and upper, give or take their standard errors. " +
 			"Stderr covers the paths, the fitting of the rule (the last row) and, for continuous exercise, the extrapolation.",
-		Params:  lsmParams, Slow: true,
+		Params: lsmParams, Slow: true,
 		Example: Example{[]any{"maxcall", []any{100, 100}, 100, 3, 0.05, 0.1, 0.2, 9}, "value, 13.9"},
 		eval: func(c *call) (cell.Grid, error) {
 			r, _, err := c.simulate(lsm.Everything)

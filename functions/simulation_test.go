@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"snell/functions/cell"
@@ -54,7 +55,10 @@ func TestContinuousExerciseAndDelta(t *testing.T) {
 // With one date the payoffs are European, so the formulas used as controls can be checked
 // against plain simulation of the same payoff written as a formula.
 func TestNamesFormulasAndControlsAgree(t *testing.T) {
-	const disguise = "+0*T" // so that the formula is not seen to be the named payoff
+	// The formula is disguised, and given another strike, so that no control is the named payoff.
+	disguise := func(formula string) string {
+		return strings.NewReplacer("K", "100", "k", "100").Replace(formula) + "+0*T"
+	}
 	for _, c := range []struct {
 		name, formula string
 		spots, rho    any
@@ -64,7 +68,7 @@ func TestNamesFormulasAndControlsAgree(t *testing.T) {
 		{"basketput", "K-AVERAGE(S1,S2)", []any{100, 95}, 1}, {"spread", "S1-S2-K*100%", []any{200, 95}, 0.3},
 	} {
 		vols := []any{0.2, 0.35, 0.25}[:len(c.spots.([]any))]
-		named, written := figures(t, "LSMREPORT", c.name, c.spots, 100, 2, 0.05, 0.02, vols, 1, c.rho, "paths=50000"), figures(t, "LSMREPORT", c.formula+disguise, c.spots, 100, 2, 0.05, 0.02, vols, 1, c.rho, "paths=50000; seed=2")
+		named, written := figures(t, "LSMREPORT", c.name, c.spots, 100, 2, 0.05, 0.02, vols, 1, c.rho, "paths=50000"), figures(t, "LSMREPORT", disguise(c.formula), c.spots, 80, 2, 0.05, 0.02, vols, 1, c.rho, "paths=50000; seed=2")
 		Near(t, c, named["value"], written["value"], 4*math.Hypot(named["stderr"], written["stderr"]))
 	}
 	// The geometric mean of an Asian's dates is lognormal, and the arithmetic one is never below it.

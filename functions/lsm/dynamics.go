@@ -21,6 +21,8 @@ type lognormal struct {
 	drift, spread []float64 // by date, then by asset
 	// The geometric mean of the spots is lognormal too, with this yield and vol.
 	geometric option.Market
+	// between is the vol of the ratio of two assets, if an option to exchange them is a control.
+	between float64
 	// extremes holds, for a formula, the European calls on the best asset and puts on the worst, if they are known.
 	extremes []func(spots []float64, left float64) float64
 }
@@ -41,6 +43,12 @@ func newLognormal(c *Contract) *lognormal {
 		}
 	}
 	l.geometric.Yield, l.geometric.Vol = l.geometric.Yield-variance/2, math.Sqrt(max(variance, 0))
+	if n == 2 && (c.Payoff.Kind == payoff.Spread || c.Payoff.Kind == payoff.Formula) {
+		a, b := c.Assets[0].Vol, c.Assets[1].Vol
+		if variance := a*a + b*b - 2*c.correlation(0, 1)*a*b; variance > 1e-6*a*b { // or they move as one
+			l.between = math.Sqrt(variance)
+		}
+	}
 	if c.Payoff.Kind == payoff.Formula && 1 < n && n <= mostForExtremes {
 		for _, kind := range []payoff.Kind{payoff.MaxCall, payoff.MinPut} {
 			other := *c
@@ -137,14 +145,13 @@ func (l *lognormal) martingales(out, state []float64, t float64) []float64 {
 	for _, exact := range l.extremes {
 		out = append(out, fastmath.Exp(-l.Rate*t)*exact(state[:n], max(call.Expiry, 1e-18)))
 	}
-	if n == 2 && (kind == payoff.Spread || kind == payoff.Formula) { // Margrabe's formula
+	if l.between > 0 { // Margrabe's formula
 		a, b := l.Assets[0], l.Assets[1]
-		between := math.Sqrt(max(a.Vol*a.Vol+b.Vol*b.Vol-2*l.correlation(0, 1)*a.Vol*b.Vol, 1e-18))
 		call.Strike = state[1]
 		if kind == payoff.Spread {
 			call.Strike *= max(1+l.Payoff.Strike/b.Spot, 0.1)
 		}
-		out = append(out, fastmath.Exp(-l.Rate*t)*european.Price(call, option.Market{Spot: state[0], Rate: b.Yield, Yield: a.Yield, Vol: between}))
+		out = append(out, fastmath.Exp(-l.Rate*t)*european.Price(call, option.Market{Spot: state[0], Rate: b.Yield, Yield: a.Yield, Vol: l.between}))
 	}
 	return out
 }

@@ -163,14 +163,25 @@ func (l *learner) multiples(s *section, chosen []int) []float64 {
 		return nil
 	}
 	equations, row := regress.NewNormal(2+l.hedges), make([]regress.Entry, 2+l.hedges)
+	mean := 0.0
 	for _, i := range chosen {
-		row[0], row[1] = regress.Entry{Value: 1}, regress.Entry{Index: 1, Value: s.reward[i]}
+		mean += s.reward[i] / float64(len(chosen))
+	}
+	centred := func(reward float64) float64 {
+		if math.Abs(reward-mean) < 1e-9*mean { // a digital's differs by rounding alone
+			return 0
+		}
+		return reward - mean
+	}
+	for _, i := range chosen {
+		row[0], row[1] = regress.Entry{Value: 1}, regress.Entry{Index: 1, Value: centred(s.reward[i])}
 		for j := range l.hedges {
 			row[2+j] = regress.Entry{Index: 2 + j, Value: l.controls[i*l.hedges+j] - s.controls[i*l.hedges+j]}
 		}
 		equations.Add(row, l.cash[i], 1)
 	}
-	return equations.Solve()[2:]
+	coefficients, _ := fitControls(equations, 2)
+	return coefficients[2:]
 }
 
 // estimate returns the value on the learner's own paths. The error of the iterated value

@@ -14,6 +14,7 @@ import (
 	"snell/functions/option"
 	"snell/functions/passage"
 	"snell/functions/payoff"
+	"snell/functions/regress"
 	. "snell/internal/reference"
 )
 
@@ -251,4 +252,18 @@ func TestScenariosOfThePaper(t *testing.T) {
 	o := Must(s.Value(t.Context(), Settings{}.Spec, Fresh))
 	Near(t, "value", o.Value, 0.1144, 5e-5)
 	Near(t, "European", o.European.Value, 0.0564, 5e-5)
+}
+
+// The second control stands for a barrier that no path has reached: it has lost nearly the same on
+// each, and the rest of its loss follows the payment. Least squares alone would give 101.
+func TestAControlThatRestsOnRarePathsIsLeftOut(t *testing.T) {
+	dice, equations := NewDice(1), regress.NewNormal(3)
+	for range 1000 {
+		surprise, noise := dice.NormFloat64(), dice.NormFloat64()
+		equations.Add([]regress.Entry{{Value: 1}, {Index: 1, Value: surprise}, {Index: 2, Value: 1e-8*noise - 1e-6}}, 1+2*surprise+noise, 1)
+	}
+	fit, leverage := fitControls(equations, 1)
+	Near(t, "mean", fit[0], 1, 4/math.Sqrt(1000))
+	Near(t, "multiple", fit[1], 2, 4/math.Sqrt(1000))
+	Near(t, "leverage", 1000*leverage, 1, 16.0/1000)
 }

@@ -52,12 +52,12 @@ func (w *world) price(ctx context.Context, p *policy, paths int, seed uint64) (c
 		total.Merge(part.Normal)
 		total.squares += part.squares
 	}
-	fit := total.Solve()
+	fit, leverage := fitControls(total.Normal, 1)
 	for j, c := range fit {
 		total.squares -= c * total.Moment[j]
 	}
 	n := float64(paths)
-	return controlled{Estimate{fit[0], math.Sqrt(max(total.squares, 0) / (n - float64(len(fit))) / n)}, fit[1:]}, nil
+	return controlled{Estimate{fit[0], math.Sqrt(max(total.squares, 0) / (n - float64(len(fit))) * leverage)}, fit[1:]}, nil
 }
 
 // side is a policy and the state from which it is followed.
