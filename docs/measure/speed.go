@@ -163,16 +163,17 @@ func spyDay(s *service) {
 			rows = append(rows, []any{q.Type, q.Strike, q.Years(), q.Mid()})
 		}
 	}
-	c, spot := columns(rows), quotes[0].Spot
+	const copies = 10 // so that the clock's hundredths of a second do not show
+	c, spot := columns(slices.Repeat(rows, copies)), quotes[0].Spot
 	forVol, cells := s.timed(call{"AMERIV", []any{c[0], c[3], spot, c[1], c[2], panel.Dense.Rate, 0, paid}})
 	for i, vol := range cells {
 		if _, ok := vol.(float64); ok {
-			solved = append(solved, append(rows[i][:3], vol))
+			solved = append(solved, append(rows[i%len(rows)][:3:3], vol))
 		}
 	}
 	c = columns(solved)
 	args := []any{c[0], spot, c[1], c[2], panel.Dense.Rate, 0, c[3], paid}
 	price, _ := s.timed(call{"AMERPRICE", args})
 	forGreeks, _ := s.timed(call{"AMERGREEKS", args})
-	fmt.Printf("| A day of SPY with quarterly dividends: %d contracts, priced in %.2f s | %.1f | %.1f | %.1f |\n", len(solved), price, forGreeks/price, forVol/price, (forGreeks+forVol)/price)
+	fmt.Printf("| A day of SPY with quarterly dividends: %d contracts, priced in %.0f µs each | %.1f | %.1f | %.1f |\n", len(solved)/copies, 1e6*price/float64(len(solved)), forGreeks/price, forVol/price, (forGreeks+forVol)/price)
 }
