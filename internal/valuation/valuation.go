@@ -217,3 +217,12 @@ func appendNotes(notes []string, m *marks.Marked, date calendar.Date) []string {
 	}
 	return notes
 }
+
+// MonthVol returns the fair vol at the spot for 30 days, in the market of contract i, or NaN if there is none.
+func (c *Chain) MonthVol(i int) float64 {
+	if c.rowOf[i] < 0 || !c.rows[c.rowOf[i]].Group().HasVols() {
+		return math.NaN()
+	}
+	r := &c.rows[c.rowOf[i]]
+	return r.Group().FairVol(option.Contract{Type: option.Put, Strike: r.Spot, Expiry: 30.0 / calendar.DaysPerYear})
+}
