@@ -34,7 +34,7 @@ func recalc() {
 			writeBook(file("in.xlsx"), func(w io.Writer) { writeModel(w, rows, c.formula) })
 			said, cpu, peak := capped("recalc", file("in.xlsx"), "--strict", "-o", file("out.xlsx"))
 			if !strings.Contains(said, "wrote") || strings.Contains(said, "--strict") {
-				panic(c.name + ": " + said)
+				panic(fmt.Sprintf("%s: %.300s", c.name, said))
 			}
 			return cpu, peak
 		}
@@ -48,7 +48,7 @@ func recalc() {
 	refuse := func(name, command, path string) {
 		said, cpu, peak := capped(command, path, "-o", file("out.xlsx"))
 		if !strings.Contains(said, "cells, which is the limit") {
-			panic(name + ": " + said)
+			panic(fmt.Sprintf("%s: %.300s", name, said))
 		}
 		fmt.Printf("| %s | refused | %.1f | %d |\n", name, cpu, peak)
 	}

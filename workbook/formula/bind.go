@@ -98,15 +98,21 @@ func (e *engine) bindAll() {
 			e.bindName(defined)
 		}
 	}
-	shared := map[*source]binding{}
+	known := map[*source]*binding{}
 	for _, n := range e.nodes {
-		if first, ok := shared[n.source]; ok {
-			n.calls, n.foreign = first.calls, first.foreign
-		} else if n.tree != nil {
-			n.binding = e.bind(n.Text, n.tree, n.page)
-			if n.Type == "shared" {
-				shared[n.source] = n.binding
+		if known[n.source] == nil {
+			known[n.source] = &binding{}
+			if n.tree != nil {
+				*known[n.source] = e.bind(n.text, n.tree, n.page)
 			}
+		}
+		switch n.binding = known[n.source]; {
+		case n.repaired == "" || n.Text == n.text:
+		case n.Text == "": // it is shared, and is repaired with the cell that holds its text
+			n.binding = &binding{calls: n.calls, foreign: n.foreign}
+		default:
+			own, _ := syntax.Parse(n.Text) // it has been parsed once
+			n.binding = new(e.bind(n.Text, own, n.page))
 		}
 	}
 }

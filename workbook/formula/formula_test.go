@@ -39,10 +39,10 @@ func TestAgainstExcelsStoredResults(t *testing.T) {
 		}
 		books++
 		e.link()
-		shown, texts := map[*source]int{}, map[*source]string{}
+		shown := map[*source]int{}
 		for _, n := range e.nodes {
-			text := cmp.Or(n.Text, texts[n.source])
-			if texts[n.source] = text; !n.Cached {
+			text := cmp.Or(n.Text, n.text)
+			if !n.Cached {
 				continue
 			}
 			e.Now = 40000

@@ -113,7 +113,7 @@ func (g *graph) strips(nodes []*node, area func(*node) sheet.Area) (strips []*st
 		count := len(columns[col])
 		s := &strip{col: col, nodes: columns[col], area: area, base: vertex(len(g.reads)), groups: make([]group, count)}
 		children := make([]vertex, 2*count)
-		g.reads = append(g.reads, nil)
+		g.reads = append(slices.Grow(g.reads, count), nil)
 		for place := 1; place < count; place++ {
 			children[2*place], children[2*place+1] = s.vertex(2*place), s.vertex(2*place+1)
 			g.reads = append(g.reads, children[2*place:2*place+2])

@@ -2,6 +2,7 @@ package formula
 
 import (
 	"cmp"
+	"slices"
 
 	"snell/functions/cell"
 	"snell/functions/syntax"
@@ -77,6 +78,9 @@ func lookUpIn(across bool) func(*scope, []*syntax.Node) operand {
 		}
 		return s.each(func(r *row) cell.Value {
 			r.refuse(r.v[0])
+			if slices.ContainsFunc(r.v[1:], func(v cell.Value) bool { return v.Kind() == cell.KindText }) {
+				s.unsupported("a lookup whose column or mode is text")
+			}
 			offset, approximate := r.integer(1, 0), r.flag(2, true)
 			if isError(r.failure) {
 				return r.failure

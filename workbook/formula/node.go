@@ -10,23 +10,15 @@ import (
 	"snell/functions"
 	"snell/functions/budget"
 	"snell/functions/cell"
-	"snell/functions/syntax"
 	"snell/workbook/sheet"
 	"snell/workbook/xlsx"
 )
-
-// source is the text of a formula, parsed. The cells of a shared formula have one between them.
-type source struct {
-	tree     *syntax.Node // nil if it could not be parsed
-	parseErr error
-	row, col int // where its relative references are seen from
-}
 
 // node is a cell with a formula.
 type node struct {
 	*xlsx.Formula // its Area is the cells that it covers in the file
 	*source
-	binding
+	*binding
 	id     vertex
 	page   *page
 	stored cell.Grid  // its results as the file has them
@@ -93,6 +85,7 @@ func (e *engine) load() error {
 func (e *engine) parse(p *page) error {
 	formulas := e.file.Formulas[p.Sheet]
 	shared, placeholders := map[int]*source{}, e.file.HasPlaceholders()
+	above := map[int]*source{} // by column
 	for i := range formulas {
 		if err := e.ctx.Err(); err != nil {
 			return err
@@ -104,12 +97,11 @@ func (e *engine) parse(p *page) error {
 		f.Cached = f.Cached && !placeholders
 		n := &node{Formula: f, id: vertex(len(e.nodes)), page: p, source: shared[f.Group]}
 		if f.Type != "shared" || f.Text != "" || n.source == nil {
-			n.source = &source{row: f.Row, col: f.Col}
-			n.tree, n.parseErr = syntax.Parse(f.Text)
-			shared[f.Group] = n.source
+			n.source = newSource(f.Text, f.Row, f.Col, above[f.Col])
+			shared[f.Group], above[f.Col] = n.source, n.source
 		}
 		if f.Type == "dataTable" {
-			n.tree, n.parseErr = nil, errors.New("it is a data table")
+			n.source = &source{parseErr: errors.New("it is a data table")}
 		}
 		f.Area.Top, f.Area.Left = f.Row, f.Col
 		if f.Type != "array" && f.Type != "dataTable" || size(f.Area) > functions.MaxCells {

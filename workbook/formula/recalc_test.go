@@ -135,6 +135,18 @@ func TestOnlyOurOwnFunctionsAreBound(t *testing.T) {
 	}
 }
 
+func TestCopiesOfAFormulaAreBoundEachWithItsOwnText(t *testing.T) {
+	r := recalculate(t, newDraft().column("A9", 101, 102, 103, 104, 105).
+		formula("B9", "A9+AMERPUT(100,A9,0,0,0,0.2)", nil).formula("B10", "A10+AMERPUT(100,A10,0,0,0,0.2)", nil).formula("B11", "A10+AMERPUT(100,A11,0,0,0,0.2)", nil).
+		put("B12", "", `<f t="shared" si="0" ref="B12:B13">A11+AMERPUT(100,A12,0,0,0,0.2)</f>`, nil).put("B13", "", `<f t="shared" si="0"/>`, nil).bytes())
+	r.expect(t, "B9", "102", "B10", "104", "B11", "105", "B12", "107", "B13", "109")
+	for address, want := range map[string]string{"B10": "A10+" + intrinsic("A10"), "B12": "A11+" + intrinsic("A12"), "B13": ""} {
+		if got := r.formulaAt(address).Text; got != want {
+			t.Errorf("%s is %s, want %s", address, got, want)
+		}
+	}
+}
+
 func TestNamesAreBoundAndMayHideOurs(t *testing.T) {
 	r := recalculate(t, newDraft().name("Twice", "2*Put").name("Put", "AMERPUT(100,110,0,0,0,0.2)").name("AmerCall", "_xlfn.LAMBDA(_xlpm.x,_xlpm.x+1)").
 		formula("A1", "AmerCall(Twice)", 1).bytes())

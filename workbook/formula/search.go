@@ -164,6 +164,9 @@ func (s *scope) mixed(l line, kind cell.Kind) bool {
 // rises (direction 1) or falls (−1). Cells of other kinds are passed over. In a line that is out of
 // order, what Excel finds depends on where it happens to look, unless the value still splits it in two.
 func (s *scope) bisect(l line, wanted cell.Value, direction int) int {
+	if matcher(wanted) != nil {
+		s.unsupported("wildcards in an approximate match")
+	}
 	r := s.rank(l, max(wanted.Kind(), cell.KindNumber))
 	beyond := func(place int) bool { return direction*order(l.at(place), wanted) > 0 }
 	n := sort.Search(len(r.places), func(i int) bool { return beyond(r.places[i]) })
