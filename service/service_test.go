@@ -10,6 +10,7 @@ import (
 	"net/http/httptest"
 	"strings"
 	"testing"
+	"testing/synctest"
 
 	"snell/functions/budget"
 	"snell/functions/cell"
@@ -114,7 +115,7 @@ func TestBatches(t *testing.T) {
 		says(g, "cancelled")
 	}
 
-	// With most of the memory taken, a large result is refused and a single cell is not; and the refusal is not kept.
+	// With most of the memory taken, a single cell is answered, and a large result waits until its time is up; and the refusal is not kept.
 	pool := budget.NewPool(16 << 20)
 	other, release := pool.Open(t.Context())
 	ctx, _ := pool.Open(t.Context())
@@ -123,9 +124,13 @@ func TestBatches(t *testing.T) {
 	if err := budget.Take(other, 13<<20); err != nil {
 		t.Fatal(err)
 	}
-	results := s.run(ctx, decode(large, quick))
-	says(results[0], "as much work as it can")
-	if release(); results[1].Cells[0] != first[0].Cells[0] || s.run(ctx, decode(large))[0].Rows != 700 {
+	single := s.run(ctx, decode(quick))[0]
+	synctest.Test(t, func(*testing.T) {
+		hurried, cancel := context.WithTimeout(context.WithoutCancel(ctx), Deadline)
+		defer cancel()
+		says(s.run(hurried, decode(large))[0], "as much work as it can")
+	})
+	if release(); single.Cells[0] != first[0].Cells[0] || s.run(ctx, decode(large))[0].Rows != 700 {
 		t.Error("work that fits was refused")
 	}
 }

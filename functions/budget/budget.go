@@ -155,6 +155,9 @@ func (a *account) wait(ctx context.Context, bytes int64) {
 	p.mu.Lock()
 	a.waiting--
 	a.add(0)
+	if ctx.Err() != nil {
+		p.wake() // those that stay must look again for a deadlock
+	}
 }
 
 // breakDeadlock refuses the youngest request that holds memory, if all that hold any are waiting in vain.
