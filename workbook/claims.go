@@ -108,7 +108,10 @@ func isFilled(f xlsx.Formula, name string) bool {
 		return false
 	}
 	if strings.EqualFold(bare[call[2]:call[3]], "IV") {
-		return name == ivName
+		return name == ivName || name == outputs.BidIV.String() || name == outputs.AskIV.String()
+	}
+	if name == outputs.Rho.String() && isFilled(f, outputs.FuturesRho.String()) {
+		return true
 	}
 	return strings.Contains(f.Text, `,"`+name+`"`) || strings.Contains(f.Text, `,"`+name+`,`)
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"snell/functions/outputs"
 	. "snell/internal/reference"
 	"snell/workbook/sheet"
 	"snell/workbook/xlsx"
@@ -137,4 +138,16 @@ func TestNoArrayCoversAMergedCell(t *testing.T) {
 	}
 	has(t, fmt.Sprint(areas), "I2:", "L3:") // the others still spill
 	has(t, d.formula("J3"), `"delta"`)
+}
+
+func TestEveryFormulaThatAFillWritesIsKnownAgain(t *testing.T) {
+	for _, flags := range [][]string{
+		{"--outputs=" + outputs.Names(), "--dividends={2026-02-13,0.5}"}, {"--style=european", "--vol=0.3"}, {"--future", "--outputs=rho"},
+		{"--yield=-1%"}, {"--calendar={2026-01-19;2026-02-16}", "--asof=2026-01-16 10:30"}, {"--marks=own", "--quote-scale=1.01"},
+	} {
+		flags = append(flags, "--formulas")
+		if _, summary, err := tryFill(t, fillBytes(t, []byte(plain), flags...), flags...); err != nil || strings.Contains(fmt.Sprint(summary), "kept:") {
+			t.Errorf("%v: %v %v", flags, err, summary)
+		}
+	}
 }

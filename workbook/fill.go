@@ -22,6 +22,8 @@ type Result struct {
 	Summary []string
 	// Write writes the file. It can be called once.
 	Write func(io.Writer) error
+
+	valued []*valued // by a fill
 }
 
 // Fill finds the option chains in a file and values them.

@@ -17,6 +17,7 @@ import (
 // place lays out the results of a fill, and gives the Result its Write. The record is made
 // then, so it has every line of the summary.
 func (r *Result) place(in source, all []*valued, o *Options) error {
+	r.valued = all
 	r.remark(setAside(in.Book, o.Sheet)...)
 	if o.Tidy {
 		r.Write = func(w io.Writer) error { return r.writeTidy(w, all) }

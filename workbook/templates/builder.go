@@ -1,8 +1,10 @@
-// Package templates makes the example workbooks. Their market data is simulated, and
-// labelled so.
+// Package templates makes the example workbooks, around a user's chain or around market data
+// that is simulated and labelled so. It lies above package workbook. Excelize lays a workbook
+// out, and the code behind snell recalc binds its formulas and stores their results.
 package templates
 
 import (
+	"cmp"
 	"errors"
 	"strings"
 
@@ -16,7 +18,8 @@ type builder struct {
 	*excelize.File
 	page   string
 	styles map[look]int
-	spills map[[2]string]bool // by sheet and cell: formulas that spill though they may not call the add-in
+	arrays map[string]map[int][]sheet.Edit // by sheet and row
+	lists  []*list
 	err    error
 }
 
@@ -32,6 +35,7 @@ const (
 	textHeader // over a column of text
 	input
 	result
+	note // text beside numbers
 )
 
 type look struct {
@@ -46,6 +50,9 @@ const (
 	signed  = "+0.00;-0.00;0.00"
 	percent = "0.00%"
 	isoDate = "yyyy-mm-dd"
+	logical = `"TRUE";"TRUE";"FALSE"` // LibreOffice holds one as a number, and may show it so
+	// An expiry is a date, or else years.
+	dateOrYears = "[<100]0.0000;yyyy-mm-dd"
 )
 
 const (
@@ -54,7 +61,9 @@ const (
 )
 
 func newBuilder() *builder {
-	return &builder{File: excelize.NewFile(), styles: map[look]int{}, spills: map[[2]string]bool{}}
+	b := &builder{File: excelize.NewFile(), styles: map[look]int{}, arrays: map[string]map[int][]sheet.Edit{}}
+	b.check(b.SetDocProps(&excelize.DocProperties{Creator: "Snell", LastModifiedBy: "Snell"}))
+	return b
 }
 
 func (b *builder) check(err error) { b.err = errors.Join(b.err, err) }
@@ -97,9 +106,13 @@ func (b *builder) style(l look) int {
 		s.Font.Size, s.Font.Bold, s.Font.Color = 12, true, navy
 	case header, textHeader:
 		s.Font.Bold, s.Font.Color = true, "FFFFFF"
-		if fill(navy); l.role == header {
-			s.Alignment = &excelize.Alignment{Horizontal: "right"}
+		fill(navy)
+		s.Alignment = &excelize.Alignment{Horizontal: "right"}
+		if l.role == textHeader {
+			s.Alignment = &excelize.Alignment{Horizontal: "left", Indent: 1}
 		}
+	case note:
+		s.Alignment = &excelize.Alignment{Horizontal: "left", Indent: 1}
 	case input:
 		s.Font.Color, s.Alignment = "0000CC", &excelize.Alignment{Horizontal: "right"}
 		fill("FFF9E5")
@@ -121,13 +134,27 @@ func (b *builder) format(area string, l look) {
 	b.check(b.SetCellStyle(b.page, first, last, b.style(l)))
 }
 
+// formatBelow gives a column a look, in all its rows after this one.
+func (b *builder) formatBelow(letter string, row int, l look) {
+	above := make([]int, row)
+	for i := range above {
+		style, err := b.GetCellStyle(b.page, at(letter, i+1))
+		above[i] = cmp.Or(style, b.style(look{})) // a style of 0 would take the column's
+		b.check(err)
+	}
+	b.check(b.SetColStyle(b.page, letter, b.style(l)))
+	for i, style := range above {
+		b.check(b.SetCellStyle(b.page, at(letter, i+1), at(letter, i+1), style))
+	}
+}
+
 // put writes values from a cell rightwards. Text that begins with "=" is a formula.
 func (b *builder) put(at string, l look, values ...any) {
 	row, col, _ := sheet.ParseAddress(at)
 	for i, v := range values {
 		address := sheet.Address(row, col+i)
 		if text, ok := v.(string); ok && strings.HasPrefix(text, "=") {
-			b.check(b.SetCellFormula(b.page, address, text[1:]))
+			b.check(b.SetCellFormula(b.page, address, stored(text[1:])))
 		} else {
 			b.check(b.SetCellValue(b.page, address, v))
 		}

@@ -1,10 +1,11 @@
 package templates
 
 import (
-	"context"
 	"fmt"
 	"math"
 	"slices"
+
+	"snell/workbook"
 )
 
 // bracket writes, from a row, an LSMREPORT's headline figures and then the report itself.
@@ -17,11 +18,17 @@ func bracket(b *builder, row, assets int, arguments string) {
 	b.report(first, "=LSMREPORT("+arguments+")", slices.Repeat([]string{precise}, 6+2*assets)...)
 }
 
-func simulation(_ context.Context, b *builder) {
-	b.sheet("Put", "Carriere's put, by simulation and regression", legend, 26, 16, 14, 14, 9, 10, 10, 14, 9, 13)
+func simulation(b *builder, d *data) {
+	headline, put := "Carriere's put", workbook.Quote{IV: 0.3}
+	put.Spot, put.Strike, put.Expiry, put.Rate = 40, 45, 3, math.Log(1.07)
+	if d.real {
+		headline, put = "The chain's put", d.typical(b)
+		put.Yield = d.yieldWithDividends(b, put)
+	}
+	b.sheet("Put", headline+", by simulation and regression", d.legend, 26, 16, 14, 14, 9, 10, 10, 14, 9, 13)
 	b.block("A", 4, "Contract and market", "A put that can be exercised on evenly spaced dates.")
-	b.fields(6, input, field{"Spot", 40, money}, field{"Strike", 45, money}, field{"Years", 3, money}, field{"Rate", math.Log(1.07), percent},
-		field{"Yield", 0, percent}, field{"Vol", 0.3, percent}, field{"Exercise dates", 12, "0"}, field{"Options", "paths=100000", ""})
+	b.fields(6, input, field{"Spot", put.Spot, money}, field{"Strike", put.Strike, money}, field{"Years", put.Expiry, money}, field{"Rate", put.Rate, percent},
+		field{"Yield", put.Yield, percent}, field{"Vol", put.IV, percent}, field{"Exercise dates", 12, "0"}, field{"Options", "paths=100000", ""})
 	const terms = `"put",B6,B7,B8,B9,B10,B11,B12`
 	bracket(b, 15, 1, terms+",,B13")
 	b.fields(19, result, field{"By finite differences", "=BERMPRICE(" + terms + ")", precise})

@@ -1,6 +1,6 @@
 package templates
 
-import "fmt"
+import "snell/workbook/sheet"
 
 // column is a column of a table: its header, and how its cells look.
 type column struct {
@@ -8,7 +8,15 @@ type column struct {
 	look
 }
 
-// table is rows under a header, from column A of a sheet.
+// header returns the look of the column's header, which is aligned as its cells are.
+func (c column) header() look {
+	if c.role == note {
+		return look{role: textHeader}
+	}
+	return look{role: header}
+}
+
+// table is a fixed number of rows under a header, from column A of a sheet.
 type table struct {
 	*builder
 	name      string // of the sheet
@@ -20,9 +28,8 @@ type table struct {
 func (b *builder) table(row, rows int, columns ...column) table {
 	t := table{b, b.page, row + 1, row + rows, columns}
 	for i, c := range columns {
-		letter := string(rune('A' + i))
-		b.put(at(letter, row), look{role: header}, c.name)
-		b.format(t.cells(letter), c.look)
+		b.put(at(sheet.Column(i), row), look{role: header}, c.name)
+		b.format(t.cells(sheet.Column(i)), c.look)
 	}
 	return t
 }
@@ -30,25 +37,16 @@ func (b *builder) table(row, rows int, columns ...column) table {
 // cells returns the area of a column, below the header.
 func (t table) cells(letter string) string { return at(letter, t.top) + ":" + at(letter, t.last) }
 
-// afar is cells for a formula on another sheet.
-func (t table) afar(letter string) string { return t.absolute(t.name + "!" + t.cells(letter)) }
-
-// whole returns the table with its header, for a formula on another sheet.
-func (t table) whole() string {
-	return t.absolute(fmt.Sprintf("%s!A%d:%c%d", t.name, t.top-1, 'A'+len(t.columns)-1, t.last))
-}
-
 // row writes the first cells of a row, which counts from 0.
 func (t table) row(i int, values ...any) {
 	for j, v := range values {
-		t.put(at(string(rune('A'+j)), t.top+i), t.columns[j].look, v)
+		t.put(at(sheet.Column(j), t.top+i), t.columns[j].look, v)
 	}
 }
 
 // spill writes a formula at the top of a column.
 func (t table) spill(letter, format string, args ...any) {
-	t.spills[[2]string{t.name, at(letter, t.top)}] = true
-	t.put(at(letter, t.top), t.columns[letter[0]-'A'].look, fmt.Sprintf(format, args...))
+	t.array(at(letter, t.top), t.columns[letter[0]-'A'].look, format, args...)
 }
 
 // line returns a chart's series for a column against another.

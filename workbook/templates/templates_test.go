@@ -64,18 +64,42 @@ func (m made) within(page, address string, low, high float64) {
 	}
 }
 
+func (m made) hasNoError() {
+	m.Helper()
+	for _, page := range m.GetSheetList() {
+		rows, _ := m.GetRows(page)
+		for r, row := range rows {
+			if c := slices.IndexFunc(row, func(text string) bool { return strings.HasPrefix(text, "#") }); c >= 0 {
+				m.Fatalf("%s, row %d, has %s", page, r+1, row[c])
+			}
+		}
+	}
+}
+
+// edited returns the workbook with the edits made to it, recalculated.
+func (m made) edited() made {
+	saved, err := m.WriteToBuffer()
+	if err != nil {
+		m.Fatal(err)
+	}
+	m.data = saved.Bytes()
+	return m.recalculated()
+}
+
 // findings check what each workbook should find in its simulated data.
 var findings = map[string]func(made){
 	"starter": func(m made) {
 		m.within("Option", "B18", m.number("Option", "B24"), m.number("Option", "B31")) // between the European price and the quote
 		m.within("Option", "B32", m.number("Option", "B13"), 0.27)                      // 0.3 over, at a vega of 0.39
-		m.within("Region", "F125", 105, 105)                                            // the boundary ends at the strike
+		m.within("Region", "I125", 105, 105)                                            // the boundary ends at the strike
 	},
 	"chain": func(m made) {
-		vol := smile(option.Contract{Strike: 100, Expiry: 63.0 / 365})
-		m.within("Smile", "B13", vol-0.0005, vol+0.0005) // half a cent is 0.03 vol points
-		m.within("Chain", "G47", 15, 15.01)              // the 115 put is quoted at its exercise value, and must be valued within a cent of it
-		m.within("Chain", "G5", 1, 20)                   // some puts, far in the money
+		for row := 6; row <= 36; row++ {
+			vol := smile(option.Contract{Strike: m.number("Smile", at("E", row)), Expiry: 182.0 / 365})
+			m.within("Smile", at("G", row), vol-0.001, vol+0.001) // half a cent, at the wings' vega of 0.05 a point
+		}
+		m.within("Chain", "G47", 15, 15.01) // the 115 put is quoted at its exercise value, and must be valued within a cent of it
+		m.within("Chain", "G5", 1, 20)      // some puts, far in the money
 	},
 	"calibration": func(m made) {
 		m.within("Fits", "J9", exampleMarket.Yield-1e-4, exampleMarket.Yield+1e-4) // a cent in a year's forward
@@ -120,12 +144,8 @@ func TestTemplates(t *testing.T) {
 				if after, _ := again.GetRows(page); len(rows) < 5 || !slices.EqualFunc(rows, after, slices.Equal) {
 					t.Errorf("recalc changes the sheet %s, of %d rows", page, len(rows))
 				}
-				for r, row := range rows {
-					if c := slices.IndexFunc(row, func(text string) bool { return strings.HasPrefix(text, "#") }); c >= 0 {
-						t.Errorf("%s, row %d, has %s", page, r+1, row[c])
-					}
-				}
 			}
+			m.hasNoError()
 			parts, err := zip.NewReader(bytes.NewReader(m.data), int64(len(m.data)))
 			if err != nil || !slices.ContainsFunc(parts.File, func(f *zip.File) bool { return strings.HasPrefix(f.Name, "xl/charts/chart") }) {
 				t.Errorf("there is no chart: %v", err)
@@ -144,13 +164,19 @@ func TestStarterFollowsItsInputs(t *testing.T) {
 		m.SetCellValue("Option", at("E", row), 0)
 	}
 	m.SetCellValue("Option", "E10", 3) // large enough to exercise for
-	edited, err := m.WriteToBuffer()
-	if err != nil {
-		t.Fatal(err)
-	}
-	m.data = edited.Bytes()
-	m = m.recalculated()
+	m = m.edited()
 	if text, _ := m.GetCellValue("Option", "B27"); text != "none today" || math.Signbit(m.number("Option", "B19")) || m.number("Option", "B25") <= 0 {
 		t.Errorf("the call has the critical spot %q, delta %g and premium %g", text, m.number("Option", "B19"), m.number("Option", "B25"))
+	}
+	eves := 0
+	for row := 5; row <= 125; row++ {
+		m.within("Region", at("I", row), 105, 150) // the chart has no dot below the strike, where a call is never exercised
+		if m.number("Region", at("I", row)) > 105 {
+			eves++
+			m.within("Region", at("H", row), 300, 301) // the fourth ex-date is 301 days away
+		}
+	}
+	if eves == 0 {
+		t.Error("the chart has no dot on the eve of the large dividend")
 	}
 }

@@ -2,6 +2,7 @@ package xlsx
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -21,6 +22,9 @@ type splicer struct {
 	prefix string
 	top    []byte // the start tag of the sheet's top element
 	next   int    // index into patch.Rows
+	// A new cell takes the format of its row, or else of its column, as one that is typed does.
+	rowStyle  int
+	colStyles map[int]int
 
 	edits []sheet.Edit
 	old   []oldCell
@@ -35,7 +39,7 @@ type oldCell struct {
 }
 
 func (p *splicer) splice(s *scanner, w io.Writer) error {
-	p.out = bufio.NewWriterSize(w, 64<<10)
+	p.out, p.colStyles = bufio.NewWriterSize(w, 64<<10), map[int]int{}
 	at, widthsDone := place{row: -1}, len(p.patch.Widths) == 0
 	for s.next() {
 		switch {
@@ -67,10 +71,21 @@ func (p *splicer) splice(s *scanner, w io.Writer) error {
 				return err
 			}
 		default:
+			if s.is("col") {
+				p.noteColumn(s.raw)
+			}
 			p.out.Write(s.raw) // Flush reports any error
 		}
 	}
 	return p.out.Flush()
+}
+
+// noteColumn remembers the format of a span of columns.
+func (p *splicer) noteColumn(tag []byte) {
+	style, last := intAttr(tag, "style", 0), min(intAttr(tag, "max", 0), sheet.MaxCols)
+	for col := max(intAttr(tag, "min", 1), 1) - 1; col < last && style != 0; col++ {
+		p.colStyles[col] = style
+	}
 }
 
 // columns writes the column settings, from the element that s has just opened if there
@@ -79,6 +94,7 @@ func (p *splicer) columns(s *scanner) {
 	var spans [][]byte
 	for open := s != nil && s.kind == opens; open && s.inside(2); {
 		if s.is("col") {
+			p.noteColumn(s.raw)
 			tag := slices.Clone(s.raw)
 			if s.kind == opens {
 				tag = append(tag[:len(tag)-1], "/>"...)
@@ -114,7 +130,8 @@ func (p *splicer) columns(s *scanner) {
 
 // newRows writes the patch's rows before this one, which the sheet does not have.
 func (p *splicer) newRows(before int) {
-	for p.old = p.old[:0]; p.next < len(p.patch.Rows) && p.patch.Rows[p.next] < before; {
+	p.old, p.rowStyle = p.old[:0], 0
+	for p.next < len(p.patch.Rows) && p.patch.Rows[p.next] < before {
 		row := p.patch.Rows[p.next]
 		tag := strconv.AppendInt(p.open(p.out.AvailableBuffer(), `row r="`), int64(row+1), 10)
 		if height, ok := p.patch.Heights[row]; ok {
@@ -139,6 +156,9 @@ func (p *splicer) row(s *scanner, at *place) {
 		return
 	}
 
+	if style := intAttr(s.raw, "s", 0); style != 0 && boolAttr(s.raw, "customFormat") {
+		p.rowStyle = style
+	}
 	tag := withAttr(s.raw, "spans", "") // a hint that would now be wrong
 	if !open {
 		tag = append(tag[:len(tag)-2], '>')
@@ -181,6 +201,8 @@ func (p *splicer) merge() {
 		style := 0
 		if len(old) > 0 && old[0].col == e.Col {
 			replaced, style, old = document(p.held[old[0].from:old[0].to]).top(), old[0].style, old[1:]
+		} else if e.Look == nil {
+			style = cmp.Or(p.rowStyle, p.colStyles[e.Col])
 		}
 		if e.Look != nil {
 			style = 0

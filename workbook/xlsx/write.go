@@ -19,6 +19,8 @@ type Changes struct {
 	// Functions lists the add-in's functions that the workbook's formulas call. With
 	// any, the workbook gets the parts that bind it to the add-in.
 	Functions []string
+	// Arrays says that the patches write dynamic arrays, even with no Functions.
+	Arrays bool
 	// Current says that no formula is left with a stale result, so that Excel need
 	// not recalculate on opening even though cells were overwritten.
 	Current bool
@@ -37,10 +39,12 @@ type writer struct {
 // Write writes the workbook with the changes. A File can be written once.
 func (f *File) Write(out io.Writer, c Changes) (err error) {
 	w := &writer{File: f}
-	if len(c.Functions) > 0 {
+	if len(c.Functions) > 0 || c.Arrays {
 		if w.dynamicArray, err = w.markDynamicArrays(); err != nil {
 			return err
 		}
+	}
+	if len(c.Functions) > 0 {
 		if err := w.bind(c.Functions, c.ShowPane); err != nil {
 			return err
 		}

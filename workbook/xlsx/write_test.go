@@ -35,7 +35,7 @@ func sampleParts() map[string]string {
 		"xl/styles.xml":              strings.Replace(plainStyles, `xfId="0"/></cellXfs>`, `xfId="0"/><xf numFmtId="14"><alignment horizontal="center"/></xf></cellXfs>`, 1),
 		"xl/strings.xml":             `<sst` + ns + `><si><r><t>Str</t></r><r><t>ike</t></r><rPh><t>x</t></rPh></si></sst>`,
 		"xl/calcChain.xml":           `<calcChain` + ns + `><c r="B2" i="7"/></calcChain>`,
-		"xl/worksheets/sheet1.xml": `<x:worksheet xmlns:x="` + mainNamespace + `"><x:dimension ref="A1:B3"/><x:cols><x:col min="1" max="9" width="5"/></x:cols><x:sheetData>` +
+		"xl/worksheets/sheet1.xml": `<x:worksheet xmlns:x="` + mainNamespace + `"><x:dimension ref="A1:B3"/><x:cols><x:col min="1" max="9" width="5" style="1"/></x:cols><x:sheetData>` +
 			`<x:row r="1" spans="1:2"><x:c r="A1" t="s"><x:v>0</x:v></x:c><x:c r="B1" s="1"><x:v>44576</x:v></x:c></x:row>` +
 			`<x:row><x:c><x:v>100</x:v></x:c><x:c><x:f>A2*2</x:f><x:v>200</x:v></x:c></x:row></x:sheetData>` +
 			`<x:sheetProtection/><x:mergeCells count="1"><x:mergeCell ref="A5:B5"/></x:mergeCells>` +
@@ -137,7 +137,7 @@ func TestANewCellChangesOnlyItsSheet(t *testing.T) {
 	before, patch := sampleParts(), patchOf(1, sheet.Edit{Col: 2, Value: cell.Text("a<b _x000A_")})
 	patch.Widths = map[int]float64{2: 20}
 	data, after := patched(t, zipped(before), patch)
-	inOrder(t, after[sheet1], `ref="A1:C3"`, `max="2"`, `min="3" max="3" width="20"`, `min="4"`, `spans="1:2"`, `<x:f>A2*2</x:f>`, `<x:c r="C2"`, ">kept<")
+	inOrder(t, after[sheet1], `ref="A1:C3"`, `max="2"`, `min="3" max="3" width="20"`, `min="4"`, `spans="1:2"`, `<x:f>A2*2</x:f>`, `<x:c r="C2" s="1"`, ">kept<")
 	if got := opened(t, data).Book.Sheets[0].At(1, 2).String(); got != "a<b _x000A_" {
 		t.Errorf("the text came back as %q", got)
 	}
