@@ -38,6 +38,27 @@ func deepCalls(pairs []pair, dearest float64) (middle deepCall, ok bool) {
 	return deepCall{}, false
 }
 
+// upheld reports whether an expiry's other calls allow this one's spot: another deep one agrees,
+// and at most one in twenty of those in the money is offered below what it would then be exercised for.
+// Deep calls seldom trade, so their last prices are often from days when the spot was elsewhere.
+func (c deepCall) upheld(pairs []pair) bool {
+	var inside, under, agreeing int
+	for _, p := range pairs {
+		if p.call.Strike >= c.spot {
+			continue
+		}
+		inside++
+		slack := c.put + c.spread + p.call.noise()
+		switch above := p.call.mid() + p.call.Strike - c.spot; {
+		case above < -slack:
+			under++
+		case above < slack+p.put.mid() && p.call.Strike != c.strike:
+			agreeing++
+		}
+	}
+	return agreeing > 0 && 20*under <= inside
+}
+
 // exercisedPuts returns the spot by the American puts that are worth just their exercise value, and
 // how far its logarithm may be off, which is infinite if there are too few. Their spreads are wide,
 // but centred on K − S, so they do better than parity where the nearest expiry is a week or more off.

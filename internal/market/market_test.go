@@ -350,3 +350,16 @@ func BenchmarkFit(b *testing.B) {
 	}
 	b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*len(in.Quotes)), "µs/quote")
 }
+
+func TestOldTradesInDeepCallsAreNoDividend(t *testing.T) {
+	quotes := world{spot: 100, rate: 0.04, days: []float64{9}}.quotes(t)
+	for i, q := range quotes {
+		last := math.Round(100*q.mid()) / 100
+		if q.Type == option.Call && q.Strike <= 90 {
+			last += 3
+		}
+		quotes[i].Bid, quotes[i].Ask = last, last
+	}
+	m := fit(t, Inputs{Quotes: quotes, Spot: 100, SpotRule: CheckSpot, Rate: Flat(0.04)})
+	near(t, "implied spot", m.ImpliedSpot, 100, 0.02) // two ticks
+}

@@ -38,7 +38,7 @@ func (m *Market) settleSpot(pairs [][]pair) error {
 	interest := max(m.Rate(years), 0) * years
 	straddle := nearest[0].call.mid() + nearest[0].put.mid()
 	deep, ok := deepCalls(nearest, straddle/10)
-	paysOut := ok && math.Log((deep.spot-deep.put-deep.spread)/r.spot) > interest+r.noise
+	paysOut := ok && math.Log((deep.spot-deep.put-deep.spread)/r.spot) > interest+r.noise && deep.upheld(nearest)
 	m.ImpliedSpot = r.spot
 	if paysOut {
 		m.ImpliedSpot, r.doubt = deep.spot, (deep.put+deep.spread)/deep.spot+interest
