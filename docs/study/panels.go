@@ -39,7 +39,7 @@ func panels() {
 	for _, method := range append(slices.Clone(learn.MethodNames), "constant vol") {
 		fmt.Printf("| %s | %s | %s | %s | %s |\n", method, score(method, strikes...), score(method, expiries...), score(method, fifths), score(method, later))
 	}
-	fmt.Printf("| surface, given the spot that the quotes imply | %s | %s | | |\n", score("surface", atImpliedSpot(strikes)...), score("surface", atImpliedSpot(expiries)...))
+	fmt.Printf("| surface, `spot=given` | %s | %s | | |\n", score("surface; spot=given", strikes...), score("surface; spot=given", expiries...))
 
 	doctable.Heading("Seconds to fit", "One day, 4,062 quotes", "A tenth of the panel", "The panel, 50,042 quotes")
 	tenth := split(dense, panel.Dense.Rate, func(i int, _ panel.Quote) bool { return i%20 > 1 }).shown
@@ -107,21 +107,6 @@ func atTheMoney(t trial) map[string]float64 {
 		vols[day[0].Date] = number(call("ATMVOL", trial{shown: day, rate: t.rate}.table()).At(1, 1))
 	}
 	return vols
-}
-
-// atImpliedSpot moves each trial's spot to where NPREPORT puts it, from the quotes that are shown.
-func atImpliedSpot(trials []trial) (moved []trial) {
-	for _, t := range trials {
-		drift := report("NPREPORT", t.table())["implied spot/spot"]
-		t.shown, t.hidden = slices.Clone(t.shown), slices.Clone(t.hidden)
-		for _, quotes := range [][]panel.Quote{t.shown, t.hidden} {
-			for i := range quotes {
-				quotes[i].Spot *= drift
-			}
-		}
-		moved = append(moved, t)
-	}
-	return moved
 }
 
 func (t trial) table() (g cell.Grid) {

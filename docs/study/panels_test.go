@@ -1,6 +1,7 @@
 package main
 
 import (
+	"math"
 	"testing"
 
 	"snell/internal/panel"
@@ -13,13 +14,20 @@ func TestNoHiddenQuoteIsFarOutsideItsSpread(t *testing.T) {
 	reference.Lengthy(t)
 	reference.Shared(t, "panels")
 	t.Chdir(reference.Root())
+	var count, errors float64
 	for _, day := range byDate(read(panel.Dense)) {
 		_, expiries := hide(day)
 		for i, price := range expiries.prices("surface") {
 			q := expiries.hidden[i]
-			if x, ok := price.Float(); !ok || x < q.Bid-2 || x > q.Ask+2 {
+			x, ok := price.Float()
+			count, errors = count+1, errors+math.Abs(x-q.Mid())
+			if !ok || x < q.Bid-2 || x > q.Ask+2 {
 				t.Fatalf("%+v is priced at %v", q, price)
 			}
 		}
+	}
+	// The project's limit for hidden expiries.
+	if errors/count > 0.16 {
+		t.Errorf("the mean error is %.3f", errors/count)
 	}
 }

@@ -363,3 +363,10 @@ func TestOldTradesInDeepCallsAreNoDividend(t *testing.T) {
 	m := fit(t, Inputs{Quotes: quotes, Spot: 100, SpotRule: CheckSpot, Rate: Flat(0.04)})
 	near(t, "implied spot", m.ImpliedSpot, 100, 0.02) // two ticks
 }
+
+func TestARateLeftOutIsNoDividend(t *testing.T) {
+	w := world{spot: 100, rate: 0.05, exact: true, days: []float64{9, 16, 23, 30, 37}}
+	if m := fit(t, Inputs{Quotes: w.quotes(t), Spot: 100, SpotRule: CheckSpot}); m.Contradicted {
+		t.Errorf("the spot gave way to %g", m.Spot)
+	}
+}

@@ -13,6 +13,9 @@ const (
 	measuredCarry = 0.003
 )
 
+// spotSpread is about the spread of a liquid stock. No spot is known more closely.
+const spotSpread = 1e-4
+
 // reading is what the nearest expiry says of the spot.
 type reading struct {
 	agreement
@@ -38,7 +41,11 @@ func (m *Market) settleSpot(pairs [][]pair) error {
 	interest := max(m.Rate(years), 0) * years
 	straddle := nearest[0].call.mid() + nearest[0].put.mid()
 	deep, ok := deepCalls(nearest, straddle/10)
-	paysOut := ok && math.Log((deep.spot-deep.put-deep.spread)/r.spot) > interest+r.noise && deep.upheld(nearest)
+	// With no payout, C − P + K is at most the spot with interest. It is also no higher deep in the money
+	// than at it, but for the put's premium there, and that holds even if the given rate is wrong.
+	premium := max(interest, unknownCarry*years) / 2
+	most := max(r.spot*math.Exp(interest), (nearest[0].gap()+nearest[0].put.Strike)*math.Exp(premium))
+	paysOut := ok && deep.spot-deep.put-deep.spread > most*math.Exp(r.noise) && deep.upheld(nearest)
 	m.ImpliedSpot = r.spot
 	if paysOut {
 		m.ImpliedSpot, r.doubt = deep.spot, (deep.put+deep.spread)/deep.spot+interest
@@ -47,7 +54,7 @@ func (m *Market) settleSpot(pairs [][]pair) error {
 	// Only a call whose put is worth well under the gap can show which side of it the spot is on.
 	deep, ok = deepCalls(nearest, min(straddle/10, (m.Spot-r.spot)/3))
 	switch gap := math.Log(m.Spot / m.ImpliedSpot); {
-	case !(m.Spot > 0) || math.Abs(gap) <= r.doubt || !r.credible(nearest, years):
+	case !(m.Spot > 0) || math.Abs(gap) <= max(r.doubt, spotSpread) || !r.credible(nearest, years):
 	case gap < 0 || paysOut: // dividends and borrow costs only lower a forward
 		m.Contradicted = true
 	case ok:
