@@ -1,7 +1,7 @@
 // Study prints the tables of docs/simulation.md, docs/learned.md and docs/exercise.md, through the same
 // functions that a cell calls. Run it at the top of the checkout:
 //
-//	go run ./docs/study carriere|puts|maxcalls|laiwong|panels|advice|holders
+//	go run ./docs/study carriere|puts|maxcalls|laiwong|panels|stocks|advice|holders
 package main
 
 import (
@@ -16,7 +16,7 @@ import (
 	"snell/functions/cell"
 )
 
-var studies = map[string]func(){"carriere": carriere, "puts": puts, "maxcalls": maxCalls, "laiwong": laiWong, "panels": panels, "advice": advice, "holders": holders}
+var studies = map[string]func(){"carriere": carriere, "puts": puts, "maxcalls": maxCalls, "laiwong": laiWong, "panels": panels, "stocks": stocks, "advice": advice, "holders": holders}
 
 func main() {
 	log.SetFlags(0)

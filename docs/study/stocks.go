@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/csv"
 	"fmt"
-	"log"
 	"os"
 	"path/filepath"
 	"slices"
@@ -112,11 +111,4 @@ func readStocks(folder string) (days []stockDay) {
 		days = append(days, day)
 	}
 	return days
-}
-
-func must[T any](x T, err error) T {
-	if err != nil {
-		log.Fatal(err)
-	}
-	return x
 }
