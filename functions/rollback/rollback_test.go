@@ -7,7 +7,7 @@ import (
 	"snell/functions/american"
 	"snell/functions/european"
 	"snell/functions/option"
-	. "snell/internal/reference"
+	"snell/internal/reference"
 )
 
 func flat(c option.Contract, m option.Market, dividends ...option.Dividend) *Problem {
@@ -19,7 +19,7 @@ func TestGreeksMatchTheFormulaAndTheTable(t *testing.T) {
 	m := option.Market{Spot: 104, Rate: 0.05, Yield: 0.07, Vol: 0.3}
 	for _, kind := range []option.Type{option.Call, option.Put} {
 		c := option.Contract{Type: kind, Strike: 100, Expiry: 0.75}
-		for style, want := range map[option.Style]option.Greeks{option.European: european.Greeks(c, m), option.American: Must(american.Greeks(c, m))} {
+		for style, want := range map[option.Style]option.Greeks{option.European: european.Greeks(c, m), option.American: reference.Must(american.Greeks(c, m))} {
 			p := flat(c, m)
 			p.Style = style
 			got := Greeks(p, m.Spot, Standard, option.AllBumps)
@@ -27,7 +27,7 @@ func TestGreeksMatchTheFormulaAndTheTable(t *testing.T) {
 				"price": {got.Price, want.Price}, "delta": {got.Delta, want.Delta}, "gamma": {got.Gamma, want.Gamma}, "theta": {got.Theta, want.Theta},
 				"vega": {got.Vega, want.Vega}, "rho": {got.Rho, want.Rho}, "yield rho": {got.YieldRho, want.YieldRho},
 			} {
-				Near(t, []any{style, kind, name}, pair[0], pair[1], 1e-3*math.Abs(pair[1]))
+				reference.Near(t, []any{style, kind, name}, pair[0], pair[1], 1e-3*math.Abs(pair[1]))
 			}
 		}
 	}
@@ -39,7 +39,7 @@ func TestLockout(t *testing.T) {
 	p := flat(c, m, option.Dividend{Time: 0.1, Amount: 2})
 	p.Lockout = 0.1
 	c.Strike += 2
-	Near(t, "the price", Price(p, m.Spot, Standard), european.Price(c, m), 2e-6*m.Spot)
+	reference.Near(t, "the price", Price(p, m.Spot, Standard), european.Price(c, m), 2e-6*m.Spot)
 }
 
 // The far edge is where K − S = (K + D)e^(−rτ) − Se^(−qτ), and the low one where K − S = Ke^(−rτ).
@@ -49,8 +49,8 @@ func TestRegionInTwoParts(t *testing.T) {
 	c, m := option.Contract{Type: option.Put, Strike: 100, Expiry: 0.25}, option.Market{Rate: 0.05, Yield: -0.02, Vol: 0.15}
 	p := flat(c, m, option.Dividend{Time: 0.1, Amount: 0.6})
 	main := Region(p, Standard)
-	Near(t, "the far edge", main.Lower, 49.08, 0.75)
-	Near(t, "the low part", RegionBelow(p, main.Lower, Standard).Upper, 0.4988, 0.005)
+	reference.Near(t, "the far edge", main.Lower, 49.08, 0.75)
+	reference.Near(t, "the low part", RegionBelow(p, main.Lower, Standard).Upper, 0.4988, 0.005)
 	for spot, exercised := range map[float64]bool{0.3: true, 20: false, 80: true, main.Upper * 0.995: true, main.Upper * 1.005: false} {
 		if got := Price(p, spot, Standard) == c.Payoff(spot); got != exercised {
 			t.Errorf("at %v exercise is %v, in the region %v", spot, got, main)
