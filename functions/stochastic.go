@@ -32,18 +32,19 @@ var stochastic = []*Function{
 			"starts at yield and follows dq = yieldkappa·(yieldtheta − q)dt + yieldvol dZ. Cash dividends come on top of the yield.",
 		Params: []*Param{typeParam, spotParam, strikeParam, expiryParam, rateParam, yieldParam, modelParam, asofParam, dividendsParam}, Slow: true,
 		Example: Example{[]any{"put", 10, 10, 0.25, 0.1, 0, exampleHeston}, "0.520"},
-		eval:    underModel(func(c *call, o *stochvol.Option) (float64, error) { return o.Price(c.ctx) }),
+		eval:    underModel(func(c *call, o *stochvol.Option, _ read.Clock) (float64, error) { return o.Price(c.ctx) }),
 	},
 	{
 		Name:    "SVBOUNDARY",
 		Summary: "Today's critical spot under stochastic volatility, when today's volatility is vol and its yield is yield.",
 		Details: "vol takes the place of the model's v0. A row of vols against a column of expiries gives the exercise surface. " +
-			"With a random yield, give yieldtheta, or it moves with yield. Where exercise today is never optimal the cell is #N/A.",
+			"With a random yield, give yieldtheta, or it moves with yield. On the last day before an ex-date, a call's is where exercising now pays " +
+			"as much as holding through the drop. Where exercise today is never optimal the cell is #N/A.",
 		Params: []*Param{typeParam, strikeParam, expiryParam, rateParam, yieldParam, volParam, modelParam, asofParam, dividendsParam}, Slow: true,
 		Example: Example{[]any{"put", 10, 0.25, 0.1, 0, 0.25, exampleHeston}, "8.1"},
-		eval: underModel(func(c *call, o *stochvol.Option) (float64, error) {
+		eval: underModel(func(c *call, o *stochvol.Option, clock read.Clock) (float64, error) {
 			o.Model.V0 = max(o.Vol*o.Vol, read.LeastVariance)
-			return o.Boundary(c.ctx)
+			return o.Boundary(c.ctx, clock.Eve())
 		}),
 	},
 	{
@@ -59,7 +60,7 @@ var stochastic = []*Function{
 }
 
 // underModel returns the evaluator of a function of a contract and its own copy of the model.
-func underModel(f func(*call, *stochvol.Option) (float64, error)) func(*call) (cell.Grid, error) {
+func underModel(f func(*call, *stochvol.Option, read.Clock) (float64, error)) func(*call) (cell.Grid, error) {
 	return func(c *call) (cell.Grid, error) {
 		v0 := 0.0
 		if slices.Contains(c.function.Params, volParam) {
@@ -78,7 +79,7 @@ func underModel(f func(*call, *stochvol.Option) (float64, error)) func(*call) (c
 		}
 		return each(heavy, func(in *inputs) (float64, error) {
 			m, _ := model(in.Yield) // a random yield reverts to today's unless the model says otherwise
-			return f(c, &stochvol.Option{Option: in.Option, Model: m})
+			return f(c, &stochvol.Option{Option: in.Option, Model: m}, in.clock)
 		})(c)
 	}
 }

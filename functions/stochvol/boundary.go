@@ -5,12 +5,13 @@ import (
 	"math"
 
 	"snell/functions/option"
+	"snell/functions/root"
 )
 
 // Boundary returns today's critical spot with a constant yield and no cash dividends. The
 // market's Spot and Vol and the model's Yield are ignored; [Option.Boundary] takes the rest.
 func (m *Model) Boundary(ctx context.Context, c option.Contract, market option.Market) (float64, error) {
-	return m.plainOption(c, market).Boundary(ctx)
+	return m.plainOption(c, market).Boundary(ctx, 0)
 }
 
 // pass is one solution in the search for the boundary, and how near its answer must be to the
@@ -31,18 +32,23 @@ var (
 // Boundary returns today's critical spot B(v₀, q₀, T): the edge of the exercise region nearer
 // the strike. At expiry it is the strike. Spot is ignored. Each mesh is centred on the last
 // one's answer, until two agree.
-func (o *Option) Boundary(ctx context.Context) (float64, error) {
+//
+// If a call's next ex-date comes within eve years, today is the last chance to exercise before
+// it, and the critical spot is where that pays as much as holding through the drop.
+func (o *Option) Boundary(ctx context.Context, eve float64) (float64, error) {
 	p, sign := o.problem(), o.Type.Sign()
+	p.heldThrough = o.Type == option.Call && o.Style == option.American && len(o.Dividends) > 0 && o.Dividends[0].Time <= eve
 	switch {
 	case o.Expiry == 0:
 		return o.Strike, nil
+	case p.heldThrough:
 	case !p.paysNow() && p.plain():
 		return 0, option.NoValuef("at a rate of %g and a yield of %g this %v is never exercised early, whatever the volatility does", p.rate, p.yield, o.Type)
 	case !p.paysNow():
 		return 0, option.NoValuef("at a rate of %g and a yield of %g this %v is not exercised today at any spot, though it may be later", p.rate, p.yield, o.Type)
 	}
 	limit := 0.0 // ln(B/K) as expiry nears (equation 2.30)
-	if earned, forgone := p.flows(p.yield); forgone > earned {
+	if earned, forgone := p.flows(p.yield); forgone > earned && !p.heldThrough {
 		limit = sign * math.Log(forgone/earned)
 	}
 	if p.deviation() < instant && len(p.dividends) == 0 {
@@ -59,7 +65,7 @@ func (o *Option) Boundary(ctx context.Context) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		edge := cubic(f.states, p.state(p.V0), func(j int) float64 { return f.edge(j, limit) })
+		edge := f.critical(limit)
 		fine := i >= len(passes)-2
 		if math.IsNaN(edge) && fine {
 			return 0, option.NoValuef("at this vol, exercise of the %v today is optimal at no spot within reach", o.Type)
@@ -73,6 +79,21 @@ func (o *Option) Boundary(ctx context.Context) (float64, error) {
 		}
 	}
 	return 0, option.NoValue("the grid does not settle on a boundary for this model; lower the vol of the variance or of the yield, or the expiry")
+}
+
+// critical returns ln(B/K) at today's variance, or NaN if there is none on the mesh.
+func (f *surface) critical(limit float64) float64 {
+	if !f.heldThrough {
+		return cubic(f.states, f.state(f.V0), func(j int) float64 { return f.edge(j, limit) })
+	}
+	held := f.section()
+	gain := func(x float64) float64 { return math.Expm1(x) - held.at(x) }
+	for i, x := range f.logSpots[1:] {
+		if below := f.logSpots[i]; x > 0 && gain(x) > 0 {
+			return root.Between(gain, below, x, min(gain(below), 0), gain(x))
+		}
+	}
+	return math.NaN()
 }
 
 // edge returns ln(B/K) at state j, or NaN if no spot beyond limit is exercised. By smooth

@@ -73,7 +73,7 @@ func (f *surface) drop(dividend float64) {
 				row[j] = w[0]*from[j] + w[1]*from[n+j] + w[2]*from[2*n+j] + w[3]*from[3*n+j]
 			}
 		}
-		if f.style == option.American && f.kind == option.Call {
+		if f.free && f.kind == option.Call {
 			f.exerciseBeforeDrop(plane)
 		}
 	}

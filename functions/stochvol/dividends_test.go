@@ -49,6 +49,16 @@ func TestBoundaryWithDividends(t *testing.T) {
 		o := vanilla.Option{Contract: option.Contract{Type: kind, Strike: 100, Expiry: 1},
 			Market: option.Market{Spot: 100, Rate: 0.06, Yield: yield, Vol: 0.25}, Dividends: []option.Dividend{{Time: 0.6, Amount: 2}}}
 		edge := must(o.Region()).Edge(kind)
-		near(t, kind.String(), must(steady(o).Boundary(t.Context())), edge, 0.01*edge*o.Vol*math.Sqrt(o.Expiry))
+		near(t, kind.String(), must(steady(o).Boundary(t.Context(), 0)), edge, 0.01*edge*o.Vol*math.Sqrt(o.Expiry))
+	}
+}
+
+func TestBoundaryOnTheEveOfAnExDate(t *testing.T) {
+	const day = 1.0 / 365
+	for _, years := range []float64{day, 0.1, 0.5} {
+		o := vanilla.Option{Contract: option.Contract{Type: option.Call, Strike: 100, Expiry: years},
+			Market: option.Market{Spot: 100, Rate: 0.03, Vol: 0.25}, Dividends: []option.Dividend{{Time: day, Amount: 2}}}
+		edge := must(o.RegionToday(day)).Lower
+		near(t, "call", must(steady(o).Boundary(t.Context(), day)), edge, 0.01*edge*o.Vol*math.Sqrt(years))
 	}
 }

@@ -21,6 +21,8 @@ type problem struct {
 	style              option.Style
 	years, rate, yield float64
 	dividends          []option.Dividend
+	// heldThrough bars exercise until the first dividend has been paid.
+	heldThrough bool
 }
 
 // flows returns what exercise starts to earn and what it gives up, as rates, at this yield: for

@@ -43,7 +43,7 @@ func (p *problem) section(ctx context.Context, focus float64, r resolution) (sec
 	if err := ctx.Err(); err != nil {
 		return section{}, err
 	}
-	terms := fmt.Sprint(p.Kind, p.V0, p.Kappa, p.Theta, p.VolOfVol, p.Rho, p.Yield, p.kind, p.style, p.years, p.rate, p.yield, p.dividends)
+	terms := fmt.Sprint(p.Kind, p.V0, p.Kappa, p.Theta, p.VolOfVol, p.Rho, p.Yield, p.kind, p.style, p.years, p.rate, p.yield, p.dividends, p.heldThrough)
 	return sections.Compute(ctx, sectionKey{terms, focus, r}, func() (section, int, error) {
 		f, err := p.solve(ctx, focus, r)
 		if err != nil {

@@ -15,6 +15,7 @@ import (
 type surface struct {
 	*problem
 	left                    float64
+	free                    bool // to exercise at this moment
 	logSpots, spots, states []float64
 	width                   int // from one spot's row to the next
 	values                  field
@@ -31,11 +32,12 @@ const bytesPerNode = 6 * 8
 func (p *problem) solve(ctx context.Context, focus float64, r resolution) (*surface, error) {
 	spotGrowth, valueGrowth := p.frame()
 	legs, last := p.legs()
-	if p.style == option.American && p.kind == option.Call {
+	free := p.style == option.American && !(p.heldThrough && last > 0 && len(legs) == 1)
+	if free && p.kind == option.Call {
 		last = 0 // the holder exercises before it
 	}
 	yields := p.yieldNodes(r.level)
-	f := &surface{problem: p, states: p.stateNodes(p.years, r), logSpots: p.spotNodes(math.Log1p(last), focus+spotGrowth*p.years, r)}
+	f := &surface{problem: p, free: free, states: p.stateNodes(p.years, r), logSpots: p.spotNodes(math.Log1p(last), focus+spotGrowth*p.years, r)}
 	scratch, release := budget.Part(ctx)
 	defer release()
 	if err := budget.Take(scratch, bytesPerNode*len(f.logSpots)*len(f.states)*len(yields.offsets)); err != nil {
@@ -47,6 +49,9 @@ func (p *problem) solve(ctx context.Context, focus float64, r resolution) (*surf
 	for _, l := range slices.Backward(legs) {
 		if err := f.cross(ctx, s, l, r.steps((l.end-l.start)/p.years)); err != nil {
 			return nil, err
+		}
+		if p.heldThrough && l.start <= p.dividends[0].Time {
+			f.free = false
 		}
 		if l.dividend > 0 {
 			f.drop(l.dividend)
@@ -114,7 +119,7 @@ func (f *surface) payoffs() []float64 {
 	shrink, size := math.Exp(-spotGrowth*f.left), f.kind.Sign()*math.Exp(valueGrowth*f.left)
 	for i, spot := range f.spots {
 		f.floors[i] = size * (spot*shrink - 1)
-		if f.floors[i] <= 0 || f.style != option.American {
+		if f.floors[i] <= 0 || !f.free {
 			f.floors[i] = math.Inf(-1)
 		}
 	}

@@ -138,7 +138,7 @@ func TestBoundaryWithARandomYield(t *testing.T) {
 	slow(t)
 	o := withYield(option.Call, option.American, constantVol, Yield{Kappa: 1.5, Theta: 0.05, Vol: 0.08, Rho: -0.4})
 	o.Yield = 0.09
-	edge := must(o.Boundary(t.Context()))
+	edge := must(o.Boundary(t.Context(), 0))
 	timeValue := func(spot float64) float64 {
 		o.Spot = spot
 		return explicit(o) - o.Payoff(spot)
