@@ -63,8 +63,8 @@ func TestSharedSolutionsNeverShow(t *testing.T) {
 	}
 }
 
-// Across four changes of mesh the true third difference at this spacing is under 1e-6. The meshes differ
-// by up to 3e-4, which would show in full if one simply took over from another.
+// The column crosses four changes of mesh. A jump shows in a third difference at twice its size, so
+// the limit allows none above 5e-8 of the strike, and leaves room for the bends of the cubics.
 func TestAColumnOfStrikesIsSmooth(t *testing.T) {
 	slow(t)
 	var prices []float64

@@ -35,7 +35,7 @@ type sectionKey struct {
 }
 
 // sections lets contracts that differ only in spot or strike share their solutions. Its limit
-// is in bytes, and holds those of about 8,000 prices that share nothing.
+// is in bytes, and holds those of about 7,000 prices that share nothing.
 var sections = lru.New[sectionKey, section](32 << 20)
 
 // section returns the solution on one mesh.

@@ -23,7 +23,7 @@ func (p *problem) meanYield(from, to float64) float64 {
 
 // yieldSpread returns the standard deviation of ∫q dt over the life, within a tenth. It is
 // σ√(∫B²dt) with B(t) = decayed(κ, t); Simpson's rule is exact for κ = 0, and a sixth short
-// of the integral as κ grows.
+// of ∫B²dt as κ grows.
 func (p *problem) yieldSpread() float64 {
 	if !p.noisyYield() {
 		return 0

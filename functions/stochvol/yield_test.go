@@ -143,7 +143,8 @@ func TestBoundaryWithARandomYield(t *testing.T) {
 		o.Spot = spot
 		return explicit(o) - o.Payoff(spot)
 	}
-	// The time value grows as the square of the distance: by 0.014 at 1.5%, from the pricing equation.
+	// By the pricing equation the time value is (qB − rK)/σ² times the square of the distance, or
+	// about 0.04 at 1.5%. The explicit mesh may put its own edge a cell, 0.8%, away.
 	near(t, "time value inside", timeValue(1.005*edge), 0, 0)
 	if outside := timeValue(0.985 * edge); outside < 0.005 {
 		t.Errorf("the time value 1.5%% outside the boundary, %g, is %g", edge, outside)
