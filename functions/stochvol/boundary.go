@@ -22,11 +22,11 @@ type pass struct {
 	within float64
 }
 
-// The first two passes only place the mesh. With a third direction the finer ones are cut down,
+// The first two passes only place the mesh. With a third direction the meshes are cut down,
 // so that the last takes about a second.
 var (
 	twoFactorPasses   = []pass{{resolution{4, 0}, 0}, {resolution{4, 0}, 0}, {resolution{4, 1}, 0.005}, {resolution{4, 2}, 0.02}, {resolution{4, 3}, 0.05}}
-	threeFactorPasses = []pass{{resolution{4, 0}, 0}, {resolution{4, 0}, 0}, {resolution{4, 1}, 0.005}, {resolution{6, 1}, 0.01}, {resolution{9, 1}, 0.05}}
+	threeFactorPasses = []pass{{resolution{3, 0}, 0}, {resolution{3, 0}, 0}, {resolution{3, 1}, 0.005}, {resolution{5, 1}, 0.015}, {resolution{8, 1}, 0.05}}
 )
 
 // Boundary returns today's critical spot B(v₀, q₀, T): the edge of the exercise region nearer

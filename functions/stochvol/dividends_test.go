@@ -54,6 +54,7 @@ func TestBoundaryWithDividends(t *testing.T) {
 }
 
 func TestBoundaryOnTheEveOfAnExDate(t *testing.T) {
+	slow(t)
 	const day = 1.0 / 365
 	for _, years := range []float64{day, 0.1, 0.5} {
 		o := vanilla.Option{Contract: option.Contract{Type: option.Call, Strike: 100, Expiry: years},

@@ -42,7 +42,8 @@ func slow(t *testing.T) {
 }
 
 func TestReferences(t *testing.T) {
-	for _, r := range reference.Load(t, "american_heston.csv") {
+	rows := reference.Load(t, "american_heston.csv")
+	for _, r := range rows[:reference.Tries(len(rows))] {
 		m, c, market := fromRow(r)
 		near(t, "American at "+r["spot"], must(m.Price(t.Context(), c, market)), r.Number("adi_price"), promise+r.Number("adi_tol"))
 		// The quadrature stops at 1e-9 of the strike.

@@ -150,3 +150,20 @@ func TestBoundaryWithARandomYield(t *testing.T) {
 		t.Errorf("the time value 1.5%% outside the boundary, %g, is %g", edge, outside)
 	}
 }
+
+func BenchmarkRandomYield(b *testing.B) {
+	for name, y := range map[string]Yield{"stock": {2, 0.04, 0.03, -0.3}, "commodity": {1.5, 0.08, 0.3, 0.8}} {
+		o := withYield(option.Put, option.American, equity, y)
+		b.Run(name+"/price", func(b *testing.B) {
+			for b.Loop() {
+				o.Model.V0 += 1e-12 // so that no solution is shared
+				must(o.Price(b.Context()))
+			}
+		})
+		b.Run(name+"/boundary", func(b *testing.B) {
+			for b.Loop() {
+				must(o.Boundary(b.Context(), 0))
+			}
+		})
+	}
+}
