@@ -99,8 +99,8 @@ func unknownArgument(f *functions.Function, name, word string) error {
 	return fmt.Errorf("%s is not an argument of %s%s", name, f.Signature(), cure)
 }
 
-// argument reads one word as a range.
-func argument(ctx context.Context, word string) (cell.Grid, error) {
+// argument reads one word as the range for the argument with a name.
+func argument(ctx context.Context, name, word string) (cell.Grid, error) {
 	if parts := todayWord.FindStringSubmatch(word); parts != nil {
 		days, _ := strconv.Atoi(parts[1]) // absent is 0
 		return cell.Single(cell.Number(float64(calendar.FromTime(time.Now()).Day()) + float64(days))), nil
@@ -126,7 +126,7 @@ func argument(ctx context.Context, word string) (cell.Grid, error) {
 	if err != nil {
 		return cell.Grid{}, err
 	}
-	return workbook.ReadRange(ctx, data, place)
+	return workbook.ReadArgument(ctx, data, place, name)
 }
 
 // isLargePercent reports whether a word is 100% or more. It stays text, as a borrow cost must be.

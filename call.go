@@ -64,7 +64,7 @@ func call(cmd *cobra.Command, args []string) error {
 
 	grids := make([]cell.Grid, len(words))
 	for i, word := range words {
-		if grids[i], err = argument(cmd.Context(), word); err != nil {
+		if grids[i], err = argument(cmd.Context(), f.Params[i].Name, word); err != nil {
 			return fmt.Errorf("%s: %w", f.Params[i].Name, err)
 		}
 	}

@@ -94,7 +94,7 @@ func TestShellExamples(t *testing.T) {
 			if strings.HasPrefix(placed[i], "@") {
 				continue
 			}
-			if got := cell.Literal(Must(argument(t.Context(), placed[i]))); got != cell.Literal(want) {
+			if got := cell.Literal(Must(argument(t.Context(), "", placed[i]))); got != cell.Literal(want) {
 				t.Errorf("%s gives %s as %s, not %s", line, f.Params[i].Name, got, cell.Literal(want))
 			}
 		}

@@ -44,13 +44,16 @@ func dividendSummary(all []*valued, listed chain.Dividends) (lines []string) {
 		}
 	}
 
-	var counts, late, unlisted, unmatched []string
+	var counts, late, unlisted, unmatched, twice []string
 	names := slices.Sorted(maps.Keys(applied))
 	for _, name := range names {
 		own, _ := listed.For(name) // a fault in it has stopped the fill
 		switch shown := cmp.Or(name, "the chain"); {
 		case len(applied[name]) > 0:
 			counts = append(counts, fmt.Sprintf("%d applied to %s", len(applied[name]), shown))
+			if repeats(own, applied[name]) {
+				twice = append(twice, shown)
+			}
 		case own == nil:
 			unlisted = append(unlisted, shown)
 		default:
@@ -73,7 +76,18 @@ func dividendSummary(all []*valued, listed chain.Dividends) (lines []string) {
 	}
 	say("%s", counts)
 	say("none falls after the valuation date and before expiry for %s, so none applied; a downloaded history has only past ex-dates, which --project-dividends carries forward", late)
+	say("an ex-date is listed twice with the same amount for %s, and the two were added", twice)
 	say("none are listed for %s", unlisted)
 	say("no contract matched the tickers %s", unmatched)
 	return lines
+}
+
+// repeats reports whether a schedule has the same payment twice, on one of some ex-dates.
+func repeats(s read.Schedule, used map[float64]bool) bool {
+	seen := map[read.Payment]bool{}
+	return slices.ContainsFunc(s, func(p read.Payment) bool {
+		again := seen[p]
+		seen[p] = true
+		return again && used[p.ExDate]
+	})
 }

@@ -22,6 +22,7 @@ func TestTheSummaryWeighsTheReading(t *testing.T) {
 		{head + "days,price\nput,100,100,0.04,0.25,0.2\n", "", ""},
 		{head + "years,price\nput,100,100,0,30,2.3\n", "", `--column "days=years"`},
 		{chain, "--dividends={XYZ,2026-03-13,1;XYZ,2026-06-12,1;XYZ,2026-09-11,1;ABC,2026-03-13,1}", `2 applied to XYZ\n.*matched the tickers ABC`},
+		{chain, "--dividends={2026-03-13,1;2026-03-13,1}", `listed twice`},
 		{chain, "--dividends={2025-12-12,1}", `none falls .* for XYZ`},
 		{chain, "--dividends={ABC,2026-03-13,1}", `none are listed for XYZ`},
 	} {

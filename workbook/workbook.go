@@ -99,6 +99,10 @@ func ReadRange(ctx context.Context, data []byte, place string) (cell.Grid, error
 	if err != nil {
 		return cell.Grid{}, err
 	}
+	return readRange(book, place)
+}
+
+func readRange(book source, place string) (g cell.Grid, err error) {
 	if book.workbook != nil {
 		book.Book = book.workbook.Book // a range may be on a sheet of Snell's own
 	}
@@ -128,7 +132,7 @@ func ReadRange(ctx context.Context, data []byte, place string) (cell.Grid, error
 	if area.Rows()*area.Cols() > sheet.MaxCells {
 		return cell.Grid{}, fmt.Errorf("%v has more than %d cells, which is the limit", area, sheet.MaxCells)
 	}
-	g := s.Grid(area)
+	g = s.Grid(area)
 	return g, book.Plain(g.Cells)
 }
 

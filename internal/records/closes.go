@@ -47,9 +47,9 @@ func ReadCloses(v *table.Values, pick string) (*Closes, error) {
 		return nil, err
 	}
 	var names Names
-	closes := &Closes{}
+	closes, spellings := &Closes{}, owners{}
 	for _, row := range list.Rows {
-		name, err := owner(list, row)
+		name, err := spellings.of(list, row)
 		if err != nil {
 			return nil, err
 		}

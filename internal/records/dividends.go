@@ -36,13 +36,13 @@ func ReadDividends(v *table.Values) ([]Dividend, error) {
 	if err != nil {
 		return nil, err
 	}
-	all := make([]Dividend, len(list.Rows))
+	all, names := make([]Dividend, len(list.Rows)), owners{}
 	for i, row := range list.Rows {
 		all[i] = Dividend{Row: row.Index, Amount: row.Cells[1]}
 		if all[i].ExDate, err = number(dividendSpec, row, 0); err != nil {
 			return nil, err
 		}
-		if all[i].Underlying, err = owner(list, row); err != nil {
+		if all[i].Underlying, err = names.of(list, row); err != nil {
 			return nil, err
 		}
 	}
@@ -72,13 +72,13 @@ func ReadEvents(v *table.Values) (Events, error) {
 	if err != nil {
 		return nil, err
 	}
-	all := Events{}
+	all, names := Events{}, owners{}
 	for _, row := range list.Rows {
 		date, err := number(eventSpec, row, 0)
 		if err != nil {
 			return nil, err
 		}
-		name, err := owner(list, row)
+		name, err := names.of(list, row)
 		if err != nil {
 			return nil, err
 		}

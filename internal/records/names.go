@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // dressing matches what vendors put around a ticker: ^SPX, $SPX.X, I:SPX, NASDAQ:AAPL, AAPL.O,
@@ -18,7 +20,7 @@ func Root(name string) string {
 	if !strings.ContainsFunc(name, func(r rune) bool { return r < 'A' || r > 'Z' }) {
 		return name
 	}
-	bare := dressing.ReplaceAllString(strings.ToUpper(strings.TrimSpace(name)), "")
+	bare := dressing.ReplaceAllString(strings.ToUpper(strings.TrimSpace(width.Fold.String(name))), "")
 	return strings.TrimLeft(punctuation.Replace(bare), "0")
 }
 

@@ -49,12 +49,19 @@ var underlyingField = table.Field{Name: "underlying", Kind: table.Name, Optional
 	Headers: "underlying underlyingsymbol ticker symbol tickersymbol actsymbol tic root ric stock code security instrument company companyname issuer name",
 	Never:   "type kind currency ccy freq* status note* comment* source period exchange flag time hour when price event"}
 
-// owner returns the underlying that a row names, in upper case. Where there is such a column, every row must.
-func owner(list *table.List, row table.Row) (string, error) {
+// owners holds, for each underlying of a list, the spelling that it first had.
+type owners map[string]string
+
+// of returns the underlying that a row names, in upper case. Where there is such a column, every row must.
+func (o owners) of(list *table.List, row table.Row) (string, error) {
 	last := len(row.Cells) - 1
 	name := strings.ToUpper(strings.TrimSpace(row.Cells[last].String()))
 	if name == "" && list.Has[last] {
 		return "", fmt.Errorf("names no underlying in row %d, as it does in the others", row.Index+1)
 	}
-	return name, nil
+	root := Root(name)
+	if o[root] == "" {
+		o[root] = name
+	}
+	return o[root], nil
 }

@@ -53,6 +53,7 @@ func TestDividends(t *testing.T) {
 		"months|amount;6|1":                                             "[ 0.5 1]",
 		"Code|Ex date|Amount;7203|2026-03-13|45":                        "[7203 46094 45]",
 		"7203|2026-03-13|45":                                            "[7203 46094 45]",
+		"XYZ|2026-03-13|1;ＸＹＺ.|2026-03-14|2":                            "[XYZ 46094 1 XYZ 46095 2]",
 		"Aktie|ex|amount;ABC|2026-03-13|1":                              "[ABC 46094 1]",
 		"ABC;ex|amount;2026-03-13|1;XYZ;amount|ex;2|2026-03-14":         "[ABC 46094 1 XYZ 46095 2]",
 		"Payment date|Amount;2026-04-01|0.9":                            "!Payment and record dates will not do",

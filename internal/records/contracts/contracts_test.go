@@ -88,6 +88,8 @@ func TestLayouts(t *testing.T) {
 		{"|type|strike|days|price\nput|100|9|4", "put 100 9d 4"},
 		{"note|type|strike|days|price\n|put|100|9|4|mine", "put 100 9d 4"},
 		// Nothing that looks like a contract vanishes.
+		{"Strike|Last|Days\n100|2|7\nCalls\n100|1|7", "put 100 7d 2; call 100 7d 1"}, // with a note: it has no type
+		{"type|strike|days|price\nｐｕｔ|100|9|4\nCall.|100|9|4", "put 100 9d 4; call 100 9d 4"},
 		{"ticker|type|strike|days|price\nSUM|put|100|9|4\nTotal||100||4", "put 100 9d 4"},
 		{day + "Symbol|Last\nXYZ260320C00100000|1\nXYZ26032C0010|2", "call 100 2d 1; put NaN NaNd 2"},
 	})
@@ -178,6 +180,9 @@ func TestClock(t *testing.T) {
 		{"symbol|date|time|last\nXYZ260320C00100000|2026-03-20|11:00|1", "5h american"},
 		{"symbol|Timestamp (UTC)|last\nXYZ260320C00100000|2026-03-20 15:00|1", "5h american"},
 		{"Date|2026-03-20\nTime|11:00 AM\nsymbol|last\nXYZ260320C00100000|1", "5h american"},
+		{"Date|2026-03-20|11:00\nsymbol|last\nXYZ260320C00100000|1", "5h american"},
+		{"Date|2026-03-20\nTime|0.625\nsymbol|last\nXYZ260320C00100000|1", "1h american"},
+		{"As of 2026-03-20 11:00 ET\nsymbol|date|last\nXYZ260320C00100000|2026-03-20|1", "5h american"},
 		{"As of 20 March 2026 8:00 AM Pacific Time\nsymbol|last\nXYZ260320C00100000|1", "5h american"},
 		{"Date|2026-03-19\nsymbol|last|time\nXYZ260320C00100000|1|11:00\nXYZ260320C00105000|1|14:10", "24h american; 24h american"},
 	})

@@ -1,8 +1,8 @@
 package contracts
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -48,10 +48,8 @@ func Find(ctx context.Context, book *table.Book, o Options, each func(*Run, *Con
 		if !p.wanted {
 			continue
 		}
-		for _, r := range p.runs {
-			if err := f.readOrLeaveOut(p, r, each); err != nil {
-				return nil, err
-			}
+		if err := f.readPage(p, each); err != nil {
+			return nil, err
 		}
 	}
 	switch {
@@ -93,19 +91,33 @@ func (f *finder) scanAll() error {
 	return nil
 }
 
-func (f *finder) readOrLeaveOut(p *page, r *run, each func(*Run, *Contract)) error {
-	run, err := f.read(p, r, each)
-	lack, lacking := errors.AsType[*Lack](err)
-	switch {
-	case lacking:
-		if f.found.Lack == nil {
-			f.found.Lack = lack
+// readPage reads a sheet's runs. One that lacks a fact is left out, unless a run under the same
+// headers can be read: it is then a section of that table, and its rows get the lack as their note.
+func (f *finder) readPage(p *page, each func(*Run, *Contract)) error {
+	resolvers, readable := make([]*resolver, len(p.runs)), map[string]bool{}
+	shape := func(r *run) string { return fmt.Sprint(r.cells) }
+	for i, run := range p.runs {
+		resolvers[i] = &resolver{finder: f, run: run, page: p}
+		if err := cmp.Or(f.ctx.Err(), resolvers[i].resolve()); err != nil {
+			return err
 		}
-		f.found.LeftOut += len(r.rows)
-		f.say("left out", fmt.Sprintf("the table at %s: %s", f.Where(p.Sheet, r.header, r.left), lack.What()))
-	case err != nil:
-		return err
-	default:
+		if resolvers[i].lack.Roles == nil {
+			readable[shape(run)] = true
+		}
+	}
+	for _, r := range resolvers {
+		if r.lack.Roles != nil {
+			f.say("left out", fmt.Sprintf("the table at %s: %s", f.Where(p.Sheet, r.header, r.left), r.lack.What()))
+		}
+		if r.lack.Roles != nil && !readable[shape(r.run)] {
+			f.found.Lack = cmp.Or(f.found.Lack, &r.lack)
+			f.found.LeftOut += len(r.rows)
+			continue
+		}
+		run, err := r.read(each)
+		if err != nil {
+			return err
+		}
 		f.found.Runs = append(f.found.Runs, run)
 	}
 	return nil

@@ -204,7 +204,7 @@ func (f *finder) valueOfLabel(p *page, row, col int, label string) {
 		switch role := h.Role; {
 		case table.Missing(v):
 			continue
-		case (role == timeOfDay || role == columns.Date) && isTimeOfDay(v):
+		case (role == timeOfDay || role == columns.Date) && isTimeOfDay(v), role == timeOfDay && isTradingHour(v):
 			p.facts[timeOfDay] = append(p.facts[timeOfDay], found)
 		case role == timeOfDay:
 			continue
@@ -216,6 +216,9 @@ func (f *finder) valueOfLabel(p *page, row, col int, label string) {
 			role == columns.Underlying && f.classify(v).Role == columns.None,
 			role != columns.Date && role != columns.Expiry && f.numeric(v):
 			p.facts[role] = append(p.facts[role], found)
+			if next := p.At(at[0], at[1]+1); role == columns.Date && at[0] == row && (isTimeOfDay(next) || isTradingHour(next)) {
+				p.facts[timeOfDay] = append(p.facts[timeOfDay], fact{row: row, col: at[1] + 1, value: next})
+			}
 		default:
 			continue
 		}
@@ -227,6 +230,13 @@ func (f *finder) valueOfLabel(p *page, row, col int, label string) {
 func isTimeOfDay(c cell.Value) bool {
 	_, _, ok := table.TimeOfDay(c)
 	return ok
+}
+
+// isTradingHour reports whether a number can be a workbook's time of day, from 09:00 to 17:30. A half
+// is more likely years than noon.
+func isTradingHour(c cell.Value) bool {
+	x, _ := c.Float()
+	return 9.0/24 <= x && x <= 17.5/24 && x != 0.5
 }
 
 // rootOf returns the underlying of a run's first contract, if its row says.

@@ -19,9 +19,9 @@ import (
 )
 
 // read passes a run's contracts to each.
-func (f *finder) read(p *page, rows *run, each func(*Run, *Contract)) (*Run, error) {
-	r := &resolver{finder: f, run: rows, page: p}
-	if err := cmp.Or(f.ctx.Err(), r.resolve(), budget.Take(f.ctx, int(unsafe.Sizeof(Contract{}))*len(rows.rows))); err != nil {
+func (r *resolver) read(each func(*Run, *Contract)) (*Run, error) {
+	f, p, rows := r.finder, r.page, r.run
+	if err := cmp.Or(f.ctx.Err(), budget.Take(f.ctx, int(unsafe.Sizeof(Contract{}))*len(rows.rows))); err != nil {
 		return nil, err
 	}
 	out := &Run{Sheet: p.Sheet, HeaderRow: rows.header, Headers: rows.cells, Label: rows.label, Neighbour: rows.neighbour, Size: len(rows.rows),
@@ -31,6 +31,9 @@ func (f *finder) read(p *page, rows *run, each func(*Run, *Contract)) (*Run, err
 	reader := rowReader{resolver: r, c: &Contract{}}
 	for _, row := range rows.rows {
 		*reader.c, reader.row = Contract{Row: row, SpotFrom: origins[0], RateFrom: origins[1], YieldFrom: origins[2]}, row
+		if r.lack.Roles != nil {
+			reader.fail(errors.New("its section " + r.lack.What()))
+		}
 		reader.read()
 		if err := cmp.Or(r.err, f.checkOneSpot(&r.sources[columns.Spot], reader.c)); err != nil {
 			return nil, err
@@ -213,7 +216,7 @@ func (r rowReader) terms(s symbol) {
 	c.Strike = r.by(read.Positive, columns.Strike, strike)
 
 	// The E of CE and PE stands for European.
-	marked := c.Type != 0 && len(strings.TrimSpace(written.String())) == 2
+	marked := c.Type != 0 && len(strings.Trim(written.String(), " .")) == 2
 	if style := r.cell(columns.Style, r.row); style.Kind() != cell.KindBlank {
 		var ok bool
 		if c.Style, ok = styleOf(style); !ok {

@@ -58,6 +58,7 @@ func (r *resolver) need(role columns.Role, found bool) {
 	}
 }
 
+// resolve finds every fact, or else sets lack.
 func (r *resolver) resolve() error {
 	for _, row := range table.Sample(r.rows) {
 		if s, ok := parseSymbol(r.page.At(row, r.cols[columns.Symbol]).String()); ok {
@@ -84,7 +85,7 @@ func (r *resolver) resolve() error {
 	}
 	if len(r.lack.Roles) > 0 {
 		r.lack.Headers = headerTexts(r.cells)
-		return &r.lack
+		return nil
 	}
 	r.resolveTicks()
 	r.resolveSize()

@@ -39,7 +39,19 @@ func (r *resolver) resolveTime() {
 	}
 	r.need(columns.Expiry, dated || spanned)
 	r.need(columns.Date, r.has(columns.Date) || spanned)
-	if times := r.page.nearest(timeOfDay, r.run); len(times) == 1 && !r.has(timeOfDay) {
+	r.timeFromTitle()
+}
+
+// timeFromTitle takes the time of day from a label or, for a column of dates, from a title's stamp.
+func (r *resolver) timeFromTitle() {
+	times := r.page.nearest(timeOfDay, r.run)
+	if len(times) == 0 && r.sources[columns.Date].Col >= 0 && r.sources[columns.Date].Row < 0 {
+		times = slices.DeleteFunc(slices.Clone(r.page.nearest(columns.Date, r.run)), func(f fact) bool {
+			date, _ := r.Date(f.value)
+			return !date.Timed()
+		})
+	}
+	if len(times) == 1 && !r.has(timeOfDay) {
 		r.take(timeOfDay, times[0].value, r.Where(r.page.Sheet, times[0].row, times[0].col))
 	}
 }

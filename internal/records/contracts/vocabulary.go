@@ -5,6 +5,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/text/width"
+
 	"snell/functions/calendar"
 	"snell/functions/cell"
 	"snell/functions/columns"
@@ -167,7 +169,10 @@ func typeOf(c cell.Value) option.Type {
 	if c.Kind() != cell.KindText || len(c.String()) > 16 {
 		return 0
 	}
-	return sideOf(strings.ToLower(strings.TrimSpace(c.String())))
+	if side := sideOf(c.String()); side != 0 {
+		return side
+	}
+	return sideOf(strings.ToLower(strings.TrimSuffix(strings.TrimSpace(width.Fold.String(c.String())), ".")))
 }
 
 // styleOf reads American or European in any of their spellings.
