@@ -26,7 +26,7 @@ var fieldCases = []string{
 	"engines",
 	"workbooks",
 	"reading",
-	"clock/time-zones", "clock/time-in-title", "clock/morning-settlement", "clock/sunday-download", "clock/adjusted-series", "clock/futures", "clock/holiday-before-ex-date",
+	"clock",
 }
 
 // TestFieldCases runs inputs that once gave a wrong result, each in a copy of their folder.

@@ -73,7 +73,7 @@ func Curves(g cell.Grid, c Clock) ([]vanilla.Pillar, error) {
 		var p vanilla.Pillar
 		var faults [4]error
 		p.Rate, faults[0] = Rate("a rate in curves", row.Rate)
-		p.Yield, faults[1] = Rate("a yield in curves", row.Yield)
+		p.Yield, faults[1] = Yield("a yield in curves", row.Yield)
 		p.Vol, faults[2] = Vol("a vol in curves", row.Vol)
 		p.Time = row.Time
 		if !row.Span {

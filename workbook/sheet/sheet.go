@@ -173,6 +173,9 @@ func (b *Book) plain(v cell.Value, order calendar.Order) cell.Value {
 	if err != nil {
 		return cell.Parse(text)
 	}
+	if alone, err := calendar.Parse(text, calendar.Unknown); err == nil && alone == date {
+		return v // it may show the order of a date in a title
+	}
 	if zone := table.ZoneOf(text); zone != nil && date.Timed() {
 		return cell.Text(date.String() + table.Offset(date, zone))
 	}

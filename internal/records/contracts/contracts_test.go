@@ -218,6 +218,7 @@ func TestOtherColumns(t *testing.T) {
 	}, [][2]string{
 		{"ticker|type|strike|days|last|spot|rate|Vol|Open Int|IV\n||||||%|||\n7203|c|9|9|1|10|0.5|12|x|25", "7203 10 0.005 0 12 NaN 0.25"},
 		{"|||Underlying||\ntype|strike|days|Price|last|rate (bp)\nc|9|9|10|1|25", " 10 0.0025 0 NaN NaN NaN"},
+		{"type|strike|days|last|yield\nc|9|9|1|150%\nc|9|9|1|1.5", " NaN NaN 1.5 NaN NaN NaN;  NaN NaN NaN NaN NaN NaN"},
 		{"Underlying|XYZ\nprice|strike|days|type\n1|9|9|c", "XYZ NaN NaN 0 NaN NaN NaN"},
 		{"Futures price|10\nRate|4%\nC_VOLUME|C_LAST|strike|days|P_LAST|P_VOLUME\n5|1|9|9|1|6", " 10 0.04 0.04 5 NaN NaN;  10 0.04 0.04 6 NaN NaN"},
 	})

@@ -187,10 +187,23 @@ func (r rowReader) market() {
 	if math.IsNaN(c.Rate) && r.has(columns.Rate) {
 		r.fail(errors.New("rate is blank; write 0 if that is meant"))
 	}
-	c.Yield = r.by(read.Rate, columns.Yield, r.figure(columns.Yield))
+	c.Yield = r.yield()
 	if c.Future && !r.has(columns.Yield) {
 		c.Yield = c.Rate
 	}
+}
+
+// yield reads the yield. One of 100% or more, as a cost of borrowing may be, must be marked as a
+// percentage: by its sign, its header or its format. One that was given has passed that test.
+func (r rowReader) yield() float64 {
+	v, s := r.figure(columns.Yield), &r.sources[columns.Yield]
+	if x, _ := v.Float(); math.Abs(x) >= 1 {
+		written := r.cell(columns.Yield, r.row)
+		if written == s.Value || s.Scale != 1 || r.page.Percent[s.Col] || strings.Contains(written.String(), "%") {
+			v = cell.Text(cell.Number(table.Round(100*x)).String() + "%")
+		}
+	}
+	return r.by(read.Yield, columns.Yield, v)
 }
 
 // terms reads the type, strike and style.
