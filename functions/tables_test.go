@@ -65,6 +65,9 @@ func TestFunctionsObeyStyle(t *testing.T) {
 	Near(t, "ATMVOL", numberIn(t, run(t, "ATMVOL", g, options).At(1, 1)), 0.2, 1e-8)
 	Near(t, "IMPLIEDYIELD", numberIn(t, run(t, "IMPLIEDYIELD", g, nil, nil, nil, options).At(1, 3)), 0, 1e-6) // its solver's tolerance
 	Near(t, "NPVOL", value(t, "NPVOL", g, "put", 100, 127, 1, nil, nil, nil, options), 0.2, 1e-3)             // a tenth of a point, for the smoothing
+	if !testing.Short() {
+		Near(t, "SVFIT's error, in points", figures(t, "SVFIT", g, options)["rmse"], 0, 0.1) // as American, the puts are a point off
+	}
 }
 
 func TestClosesAreAnnualisedByTheirSpacing(t *testing.T) {
