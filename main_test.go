@@ -115,7 +115,7 @@ func get(path string) *httptest.ResponseRecorder {
 // The schemas catch neither dangling ids nor addresses that are not served.
 func TestManifest(t *testing.T) {
 	text := string(manifest)
-	for _, want := range []string{"<Id>" + addin.ID, "<Version>" + addin.Version, "functions.json?v=" + addin.Version, `<Runtime resid="Taskpane.Url"`, `<FunctionFile resid="Taskpane.Url"`} {
+	for _, want := range []string{"<Id>" + addin.ID, "<Version>" + addin.ManifestVersion(), "functions.json?v=" + addin.ManifestVersion(), `<Runtime resid="Taskpane.Url"`, `<FunctionFile resid="Taskpane.Url"`} {
 		if !strings.Contains(text, want) || strings.Contains(text, "<Namespace") {
 			t.Errorf("the manifest lacks %s, or has a namespace", want)
 		}

@@ -5,7 +5,7 @@
            xsi:type="TaskPaneApp">
   <Id>7f1d5c3a-9b64-4e28-a5d7-3c8e0b6f42a9</Id>
   <!-- Raise the version with every change to this file or to the catalogue, here, in Metadata.Url and in package addin. -->
-  <Version>1.0.0.0</Version>
+  <Version>1.1.0.0</Version>
   <ProviderName>Snell</ProviderName>
   <DefaultLocale>en-US</DefaultLocale>
   <DisplayName DefaultValue="Snell"/>
@@ -86,13 +86,13 @@
       <bt:Urls>
         <bt:Url id="Taskpane.Url" DefaultValue="https://localhost:47843/taskpane.html"/>
         <bt:Url id="Script.Url" DefaultValue="https://localhost:47843/snell.js"/>
-        <bt:Url id="Metadata.Url" DefaultValue="https://localhost:47843/functions.json?v=1.0.0.0"/>
+        <bt:Url id="Metadata.Url" DefaultValue="https://localhost:47843/functions.json?v=1.1.0.0"/>
       </bt:Urls>
       <bt:ShortStrings>
         <bt:String id="Snell.Label" DefaultValue="Snell"/>
       </bt:ShortStrings>
       <bt:LongStrings>
-        <bt:String id="Snell.Tip" DefaultValue="Price an option, fill a chain, or look up a function."/>
+        <bt:String id="Snell.Tip" DefaultValue="Price an option or a position, value a chain, or look up a function."/>
       </bt:LongStrings>
     </Resources>
   </VersionOverrides>

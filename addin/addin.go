@@ -13,11 +13,16 @@ import (
 	"regexp"
 )
 
-// The add-in's identity, as in manifest.xml. Workbooks store both.
-const (
-	ID      = "7f1d5c3a-9b64-4e28-a5d7-3c8e0b6f42a9"
-	Version = "1.0.0.0"
-)
+// ID is the add-in's identity, as in manifest.xml. Workbooks store it.
+const ID = "7f1d5c3a-9b64-4e28-a5d7-3c8e0b6f42a9"
+
+// Version is that of the first manifest.
+//
+// Deprecated: use [ManifestVersion], which follows the manifest.
+const Version = "1.0.0.0"
+
+// ManifestVersion returns the version in manifest.xml, which workbooks store beside the ID.
+func ManifestVersion() string { return "1.1.0.0" }
 
 var (
 	//go:embed dist/snell.js

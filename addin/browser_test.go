@@ -18,7 +18,7 @@ func TestInBrowser(t *testing.T) {
 	if _, err := os.Stat("node_modules/@microsoft/office-js"); err != nil {
 		reference.Missing(t, "addin/node_modules (npm ci)")
 	}
-	cmd := exec.CommandContext(t.Context(), node, "--test", "--test-concurrency=1", "--test-timeout=300000", "--test-reporter=spec", "test/bridge.test.js", "test/pane.test.js")
+	cmd := exec.CommandContext(t.Context(), node, "--test", "--test-concurrency=1", "--test-timeout=300000", "--test-reporter=spec", "test/typing.test.js", "test/bridge.test.js", "test/sheet.test.js", "test/pane.test.js")
 	cmd.Env = append(os.Environ(), "SNELL="+reference.Binary(t), "CHROMIUM="+chromium)
 	out, err := cmd.CombinedOutput()
 	if t.Logf("\n%s", out); err != nil {

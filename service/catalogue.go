@@ -1,6 +1,7 @@
 package service
 
 import (
+	"slices"
 	"sync"
 
 	"snell/functions"
@@ -55,6 +56,10 @@ var catalogue = sync.OnceValue(func() map[string][]entry {
 // object is a JSON object that is written once and never read.
 type object = map[string]any
 
+// numerous lists the quick functions that fill cells by the thousand. They are not cancelable,
+// because Excel's runtime keeps a record of every cancelable call until the workbook is closed.
+var numerous = []string{"AMERCALL", "AMERPUT", "AMERPRICE", "EUROPRICE", "AMERGREEKS", "EUROGREEKS", "AMERIV", "EUROIV", "EXBOUNDARY"}
+
 // metadata returns the add-in's functions.json. Every parameter is a matrix of any
 // type, so that Excel passes ranges, blanks, text and errors through untouched.
 //
@@ -72,7 +77,7 @@ func metadata(origin string) object {
 			"id": f.Name, "name": f.Name, "description": f.Summary, "helpUrl": origin + "/#" + f.Name,
 			"parameters": params,
 			"result":     object{"type": "any", "dimensionality": "matrix"},
-			"options":    object{"cancelable": true, "requiresAddress": true},
+			"options":    object{"cancelable": !slices.Contains(numerous, f.Name), "requiresAddress": true},
 		})
 	}
 	// Custom data lets a result's dates carry their format.

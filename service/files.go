@@ -2,7 +2,6 @@ package service
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -17,10 +16,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"snell/functions/calendar"
-	"snell/service/wire"
 	"snell/workbook"
 	"snell/workbook/formula"
-	"snell/workbook/sheet"
 	"snell/workbook/templates"
 )
 
@@ -156,53 +153,6 @@ func sendFile(c echo.Context, result *workbook.Result, name string) error {
 	}
 	header.Set(echo.HeaderContentDisposition, fmt.Sprintf(`attachment; filename="%s.%s"`, name, result.Format))
 	return c.Blob(http.StatusOK, fileTypes[result.Format], file.Bytes())
-}
-
-const (
-	originHelp = "the cell at which the grid begins; A1 if left out"
-	targetHelp = "the first column for the formulas; the next after the grid if left out"
-)
-
-// describeChain answers POST /v1/chain, whose body is a grid or {"grid":…}.
-func describeChain(c echo.Context) error {
-	q := newFillQuery()
-	var place workbook.Place
-	q.flags.Func("origin", originHelp, func(text string) (err error) {
-		var ok bool
-		if place.Row, place.Col, ok = sheet.ParseAddress(text); !ok || min(place.Row, place.Col) < 0 {
-			err = errors.New("it must be a cell such as B3")
-		}
-		return err
-	})
-	q.flags.Func("target", targetHelp, func(text string) (err error) {
-		if _, place.Target, _ = sheet.ParseAddress(text); place.Target <= 0 {
-			err = errors.New("it must be a column such as K")
-		}
-		return err
-	})
-	if err := q.read(c); err != nil {
-		return err
-	}
-	body, err := readBody(c)
-	if err != nil {
-		return err
-	}
-	if bytes.HasPrefix(bytes.TrimSpace(body), []byte("{")) {
-		var wrapped struct{ Grid json.RawMessage }
-		if err := json.Unmarshal(body, &wrapped); err != nil || wrapped.Grid == nil {
-			return errors.New(`the body must be a grid, an array of rows, or {"grid":…}`)
-		}
-		body = wrapped.Grid
-	}
-	grid, err := wire.DecodeGrid(c.Request().Context(), body)
-	if err != nil {
-		return err
-	}
-	reading, err := workbook.Describe(c.Request().Context(), grid, place, q.Options)
-	if err != nil {
-		return err
-	}
-	return c.JSON(http.StatusOK, reading)
 }
 
 func listTemplates(c echo.Context) error {

@@ -1,6 +1,8 @@
 package service
 
 import (
+	"slices"
+
 	"github.com/spf13/pflag"
 
 	"snell/functions"
@@ -60,8 +62,11 @@ func openAPI(version string) object {
 	})
 	paths["/v1/fill"] = operation("Fill the option chains in an xlsx or CSV file", flags, file, file)
 	paths["/v1/recalc"] = operation("Compute the add-in's formulas in a workbook", nil, file, file)
+	placed := append(slices.Clone(flags), queryParam("origin", originHelp, false), queryParam("dates", datesHelp, false))
 	paths["/v1/chain"] = operation("Say what chain a grid holds, and which formulas would fill it",
-		append(flags[:len(flags):len(flags)], queryParam("origin", originHelp, false), queryParam("target", targetHelp, false)), content(json, schema("Grid")), anyObject)
+		append(slices.Clone(placed), queryParam("target", targetHelp, false)), content(json, schema("Grid")), anyObject)
+	paths["/v1/marks"] = operation("Value the chain in a file or a grid, as a tidy table in JSON", placed,
+		object{json: object{"schema": schema("Grid")}, "application/octet-stream": object{"schema": object{}}}, anyObject)
 	paths["/v1/templates"] = operation("The example workbooks", nil, nil, anyObject)
 	for _, t := range templates.All() {
 		paths["/v1/templates/"+t.Name] = operation(t.Summary, nil, nil, file)

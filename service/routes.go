@@ -50,6 +50,7 @@ func NewHandler(about About, log *slog.Logger) http.Handler {
 	api.POST("/fill", fill)
 	api.POST("/recalc", recalc)
 	api.POST("/chain", describeChain)
+	api.POST("/marks", marks)
 	api.Match(read, "/templates", listTemplates)
 	api.Match(read, "/templates/:name", template)
 	api.Match(read, "/functions", func(c echo.Context) error { return c.JSON(http.StatusOK, catalogue()) })

@@ -14,6 +14,7 @@ func TestTypedAnswers(t *testing.T) {
 	april := calls("HOLIDAYS", "46113,46140")
 	// It is slow enough to be cached, and the text date puts the ex-date within its life in one system only.
 	slow := calls("AMERGREEKS", `"call",100,100,46300,0.05,0,0.2,[["2026-06-18",1]],46113,"nextexdate,price"`)
+	const put = "type,strike,years,price\nput,100,1,6.0904\n"
 	for _, c := range []struct{ route, body, want string }{
 		{"/v1/evaluate", april, `[[[46115]]]`},
 		{"/v1/evaluate?typed", april, `[[[{"date":46115}]]]`},
@@ -25,6 +26,11 @@ func TestTypedAnswers(t *testing.T) {
 		{"/v1/evaluate?typed", calls("AMERPUT", "100,-1,1,0,0,0.2"), `"problem":{"kind":"invalid","field":"strike","value":"-1","message":"strike is -1`},
 		{"/v1/evaluate?typed", calls("AMERPUT", "100,100,1,0,0,[0.2,20]"), `"field":"vol","value":"20"`},
 		{"/v1/evaluate?typed", calls("AMERPUT", "100,100,1,0,0,0.2,[[0.5,-1]]"), `"field":"dividends"`},
+		{"/v1/marks?spot=100", put, `"problems":[{"kind":"missing","field":"rate","message":"found no rate"}]`},
+		{"/v1/marks?spot=100&rate=0.05", put, `{"kind":"note","field":"spot","message":"spot: 100, as given"}`},
+		{"/v1/marks?spot=100&rate=0.05", put, `"put",100,"",1,100,0.05,0,6.0904,0.20000`},
+		{"/v1/marks?spot=100&rate=0.05&dividends={2026-03-20,1}", put, `"kind":"missing","field":"asof"`},
+		{"/v1/marks?spot=100&rate=0.05", "type,strike,expiry,price\nput,100,30,2\n", `"kind":"ambiguous","field":"column"`},
 		{"/v1/fill?rate=5", "", `"problems":[{"kind":"invalid","field":"rate","value":"5","message":"rate is 5`},
 	} {
 		w := httptest.NewRecorder()

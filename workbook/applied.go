@@ -9,8 +9,13 @@ import (
 
 	"snell/functions/calendar"
 	"snell/functions/read"
+	"snell/internal/problem"
 	"snell/workbook/chain"
 )
+
+// pastDividends is the likely reason that no dividend applied.
+var pastDividends = problem.Problem{Kind: problem.Doubt, Field: "project-dividends", Message: "a downloaded history has only past ex-dates",
+	Text: "a downloaded history has only past ex-dates, which --project-dividends carries forward"}
 
 // dividendSummary says how many dividends applied to each underlying, which have none that falls
 // before expiry, and which of the list's tickers matched nothing.
@@ -75,7 +80,7 @@ func dividendSummary(all []*valued, listed chain.Dividends) (lines []string) {
 		}
 	}
 	say("%s", counts)
-	say("none falls after the valuation date and before expiry for %s, so none applied; a downloaded history has only past ex-dates, which --project-dividends carries forward", late)
+	say("none falls after the valuation date and before expiry for %s, so none applied; "+pastDividends.Error(), late)
 	say("an ex-date is listed twice with the same amount for %s, and the two were added", twice)
 	say("none are listed for %s", unlisted)
 	say("no contract matched the tickers %s", unmatched)

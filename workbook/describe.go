@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"snell/functions/budget"
 	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/workbook/chain"
@@ -16,7 +15,11 @@ import (
 )
 
 // Place says where a grid stands on the user's sheet, and the first free column.
-type Place struct{ Row, Col, Target int }
+type Place struct {
+	Row, Col, Target int
+	// Date1904 is set if the workbook's serial numbers count from 1904.
+	Date1904 bool
+}
 
 // Reading is the chain that a grid holds, and the spilling formulas that would fill it.
 type Reading struct {
@@ -47,11 +50,10 @@ type Write struct {
 
 // Describe reads a grid by the rules of Fill.
 func Describe(ctx context.Context, g cell.Grid, at Place, o Options) (*Reading, error) {
-	if err := budget.Take(ctx, g.Rows*(at.Col+g.Cols)*cell.Size); err != nil {
+	book, err := at.book(ctx, g)
+	if err != nil {
 		return nil, err
 	}
-	// The grid is put where it stands, so that every address is the user's own.
-	book := sheet.FromGrid(g, at.Row, at.Col)
 	found, err := chain.Find(ctx, book, o.Options)
 	if err != nil {
 		return nil, err

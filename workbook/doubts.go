@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"snell/functions/columns"
 	"snell/internal/problem"
@@ -149,6 +150,9 @@ func (e *evidence) doubtVols() (p problem.Problem, doubted bool) {
 // review returns the lines of the summary that weigh the reading: the dividends that applied, and the doubts.
 func review(found *chain.Chain, all []*valued, o *Options) (lines []string) {
 	lines = dividendSummary(all, o.Dividends)
+	if slices.ContainsFunc(lines, func(line string) bool { return strings.HasSuffix(line, pastDividends.Text) }) {
+		found.Problems = append(found.Problems, pastDividends)
+	}
 	for _, p := range doubts(all, o) {
 		lines, found.Problems = append(lines, "doubt: "+p.Error()), append(found.Problems, p)
 	}

@@ -10,6 +10,7 @@ import (
 
 	"snell/functions/cell"
 	"snell/functions/outputs"
+	"snell/internal/problem"
 	"snell/internal/valuation"
 	"snell/workbook/chain"
 	"snell/workbook/xlsx"
@@ -20,6 +21,8 @@ type Result struct {
 	Format Format
 	// Summary says what was done, a line at a time.
 	Summary []string
+	// Problems are those from which lines of the summary were worded.
+	Problems []problem.Problem
 	// Write writes the file. It can be called once.
 	Write func(io.Writer) error
 
@@ -40,6 +43,11 @@ func Fill(ctx context.Context, data []byte, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	return in.fill(ctx, format, computed, o)
+}
+
+// fill values the chains of a book that is open. computed tells of the formulas that were computed in it.
+func (in source) fill(ctx context.Context, format Format, computed []string, o Options) (*Result, error) {
 	found, err := chain.Find(ctx, in.Book, o.Options)
 	if err != nil {
 		return nil, err
@@ -64,8 +72,9 @@ func Fill(ctx context.Context, data []byte, o Options) (*Result, error) {
 	}
 
 	r := &Result{Format: format}
-	r.Summary, _ = marketSummary(found.Summary, fitted)
+	r.Summary, r.Problems = marketSummary(found.Summary, fitted)
 	r.Summary = slices.Concat(r.Summary, review(found, all, &o), fitted.Exercises(), tally(all, fitted, &o))
+	r.Problems = append(r.Problems, found.Problems...)
 	if err := r.place(in, all, &o); err != nil {
 		return nil, err
 	}

@@ -45,7 +45,8 @@ func (o *Options) LoadLists(ctx context.Context, file func(name string) ([]byte,
 		return errors.New("--rate and --rates both give the rate; pass one of them")
 	}
 	if o.ProjectDividends && o.Dividends == nil {
-		return errors.New("--project-dividends needs a history to carry forward; pass it with --dividends")
+		return &problem.Problem{Kind: problem.Missing, Field: "dividends", Message: "there is no history of dividends to carry forward",
+			Text: "--project-dividends needs a history to carry forward; pass it with --dividends"}
 	}
 	var errRates, errEvents error
 	o.rates, errRates = loadList(ctx, "rates", o.ratesFlag, file, o, records.ReadRates)

@@ -186,7 +186,7 @@ func (o *Options) SetDividends(ctx context.Context, data []byte) error {
 	}
 	o.CashDividends = true
 	if err != nil {
-		return fmt.Errorf("--dividends: %w", err)
+		return dividendsFault(err)
 	}
 	return nil
 }

@@ -2,7 +2,6 @@ package workbook
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -13,6 +12,7 @@ import (
 	"snell/functions/parallel"
 	"snell/functions/read"
 	"snell/internal/exchange"
+	"snell/internal/problem"
 	"snell/internal/records/contracts"
 	"snell/internal/valuation"
 	"snell/workbook/chain"
@@ -104,14 +104,14 @@ func assignDividends(all []*valued, dividends chain.Dividends) error {
 				first = c.Underlying
 			}
 			if dividends[""] != nil && !chain.SameUnderlying(first, c.Underlying) {
-				return fmt.Errorf("--dividends: the file has options on both %s and %s, so the dividends need a column that says whose they are", first, c.Underlying)
+				return dividendsFault(fmt.Errorf("the file has options on both %s and %s, so the dividends need a column that says whose they are", first, c.Underlying))
 			}
 			s, err := dividends.For(c.Underlying)
 			if err == nil && !c.Broken && c.Date == 0 && slices.ContainsFunc(s, func(p read.Payment) bool { return p.ExDate > read.MaxYears }) {
-				err = errors.New("the ex-dates are dates, but the chain has no valuation date; pass --asof YYYY-MM-DD")
+				err = &problem.Problem{Kind: problem.Missing, Field: "asof", Message: "the ex-dates are dates, but the chain has no valuation date", Cure: "pass --asof YYYY-MM-DD"}
 			}
 			if err != nil {
-				return fmt.Errorf("--dividends: %w", err)
+				return dividendsFault(err)
 			}
 			v.dividends = append(v.dividends, s)
 		}
@@ -125,4 +125,9 @@ func shown(v cell.Value) cell.Value {
 		return cell.Value{}
 	}
 	return v
+}
+
+// dividendsFault lays an error at the dividends' door.
+func dividendsFault(err error) error {
+	return problem.Mark(fmt.Errorf("--dividends: %w", err), problem.Problem{Kind: problem.Invalid, Field: "dividends", Message: err.Error()})
 }

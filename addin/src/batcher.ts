@@ -1,6 +1,7 @@
 // Gathers the calls of many cells into few requests.
 
-import { type Grid, messageOf, request } from "./service";
+import { epochForCells } from "./epoch";
+import { type Grid, Refusal, isError, messageOf, request } from "./service";
 
 /** A range that is sent once for each request, however many calls use it. */
 interface Shared {
@@ -11,8 +12,10 @@ interface Shared {
 interface Call {
   fn: string;
   args: (string | Shared)[];
-  settle: (result: Grid) => void;
+  settle: (result: Grid | undefined) => void;
   done: boolean;
+  /** How many times the service has been too busy for it. */
+  refusals: number;
   /** Tells the request that holds the call that it is no longer wanted. */
   leave?: () => void;
 }
@@ -31,9 +34,16 @@ const SHARED_FROM_CELLS = 8;
 const MOST_CHARACTERS = 32 << 20;
 /** The service gives up at 50 s, and desktop Excel has been seen to drop a fetch at 60 s. */
 const DEADLINE_MS = 57_000;
+/** The waits before a call that found the service busy is sent again: 16 s in all. */
+const RETRY_MS = [250, 500, 1000, 2000, 4000, 8000];
 
-function unavailable(message: string): Grid {
-  return [[{ error: "#N/A", message }]];
+/** Work that was not done is never #N/A, which a sheet's IFNA would take for an answer. */
+export function failed(message: string): Grid {
+  return [[{ error: "#VALUE!", message }]];
+}
+
+function foundBusy(result: Grid): boolean {
+  return result.some((row) => row.some((cell) => isError(cell) && cell.problem?.kind === "busy"));
 }
 
 function sameGrid(a: Grid, b: Grid): boolean {
@@ -54,22 +64,24 @@ export class Batcher {
   private readonly slow: Lane = { queue: [], inFlight: 0, mostInFlight: 2, mostCalls: 200, joins: onOneTable };
   private recent: Shared[] = [];
   private waking = false;
+  private batch = 0;
   // A message runs after Excel has handed over its whole batch, and is not throttled in a hidden page as a timer is.
   private readonly alarm = new MessageChannel();
 
   constructor() {
     this.alarm.port1.onmessage = () => {
       this.waking = false;
+      this.batch++;
       this.recent = [];
       this.flush(this.quick);
       this.flush(this.slow);
     };
   }
 
-  /** Queues a call. The promise always resolves: a failure is an error cell. */
-  call(fn: string, args: (Grid | null)[], slow: boolean): { result: Promise<Grid>; cancel: () => void } {
-    const call: Call = { fn, args: args.map((arg) => this.encode(arg)), settle: () => undefined, done: false };
-    const result = new Promise<Grid>((resolve) => (call.settle = resolve));
+  /** Queues a call. The promise always resolves: a failure is an error cell, and a cancelled call is undefined. */
+  call(fn: string, args: (Grid | null)[], slow: boolean): { result: Promise<Grid | undefined>; cancel: () => void; batch: number } {
+    const call: Call = { fn, args: args.map((arg) => this.encode(arg)), settle: () => undefined, done: false, refusals: 0 };
+    const result = new Promise<Grid | undefined>((resolve) => (call.settle = resolve));
     this.received++;
     (slow ? this.slow : this.quick).queue.push(call);
     if (!this.waking) {
@@ -78,11 +90,11 @@ export class Batcher {
     }
     const cancel = (): void => {
       if (!call.done) {
-        this.finish(call, unavailable("The calculation was cancelled."));
+        this.finish(call, undefined);
         call.leave?.();
       }
     };
-    return { result, cancel };
+    return { result, cancel, batch: this.batch };
   }
 
   private encode(grid: Grid | null): string | Shared {
@@ -99,7 +111,7 @@ export class Batcher {
     return shared;
   }
 
-  private finish(call: Call, result: Grid): void {
+  private finish(call: Call, result: Grid | undefined): void {
     if (!call.done) {
       call.done = true;
       this.answered++;
@@ -112,7 +124,7 @@ export class Batcher {
       const { calls, body } = take(lane);
       if (calls.length > 0) {
         lane.inFlight++;
-        void this.send(calls, body).finally(() => {
+        void this.send(lane, calls, body).finally(() => {
           lane.inFlight--;
           this.flush(lane);
         });
@@ -120,7 +132,7 @@ export class Batcher {
     }
   }
 
-  private async send(calls: Call[], body: string): Promise<void> {
+  private async send(lane: Lane, calls: Call[], body: string): Promise<void> {
     const controller = new AbortController();
     let wanted = calls.length;
     for (const call of calls) {
@@ -128,16 +140,34 @@ export class Batcher {
         if (--wanted === 0) controller.abort();
       };
     }
+    const route = `/v1/evaluate?typed&dates=${await epochForCells()}`;
     const deadline = setTimeout(() => controller.abort(), DEADLINE_MS);
     let results: Grid[] = [];
-    let failure = "The Snell service left this call unanswered; recalculate.";
+    let failure = failed("The Snell service left this call unanswered; recalculate.");
     try {
-      results = (await request<{ results?: Grid[] }>("/v1/evaluate", body, controller.signal)).results ?? [];
+      results = (await request<{ results?: Grid[] }>(route, body, controller.signal)).results ?? [];
     } catch (reason) {
-      failure = controller.signal.aborted ? 'The Snell service did not answer in time; run "snell doctor", then recalculate.' : messageOf(reason);
+      const message = controller.signal.aborted ? 'The Snell service did not answer in time; run "snell doctor", then recalculate.' : messageOf(reason);
+      failure = [[{ error: "#VALUE!", message, problem: reason instanceof Refusal ? reason.problems[0] : undefined }]];
     }
     clearTimeout(deadline);
-    calls.forEach((call, i) => this.finish(call, results[i] ?? unavailable(failure)));
+
+    const refused: Call[] = [];
+    calls.forEach((call, i) => {
+      const result = results[i] ?? failure;
+      call.leave = undefined;
+      if (foundBusy(result) && call.refusals < RETRY_MS.length) refused.push(call);
+      else this.finish(call, result);
+    });
+    if (refused.length > 0) await this.retry(lane, refused);
+  }
+
+  /** The request keeps its place in the lane while it waits, so that a busy service is sent less. */
+  private async retry(lane: Lane, calls: Call[]): Promise<void> {
+    const wait = RETRY_MS[calls[0]?.refusals ?? 0];
+    for (const call of calls) call.refusals++;
+    await new Promise((resolve) => setTimeout(resolve, wait));
+    lane.queue = calls.concat(lane.queue);
   }
 }
 

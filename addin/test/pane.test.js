@@ -1,140 +1,165 @@
-// The task pane against the real service. With SCREENSHOTS set to a folder, it saves pictures there.
+// The task pane in an ordinary browser with no internet, against the real service.
 import assert from "node:assert/strict";
-import { join } from "node:path";
+import { readFileSync } from "node:fs";
 import { after, before, test } from "node:test";
 
-import { workbook } from "./host.js";
+import { evaluate, look, marked, says, type } from "./page.js";
 import { startRig } from "./rig.js";
 
 let rig;
 before(async () => (rig = await startRig()));
 after(() => rig.stop());
 
-async function look(page, name) {
-  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= 320), `${name} is wider than the pane`);
-  assert.deepEqual(page.faults, []);
-  if (process.env.SCREENSHOTS) await page.screenshot({ path: join(process.env.SCREENSHOTS, `${name}.png`) });
-}
+// Monday 2026-03-02, 10:00 in New York.
+const open = (options) => rig.open({ inExcel: false, time: "2026-03-02T15:00:00Z", ...options });
+const A_YEAR = { asof: "today", expiry: "365d", strike: "100", vol: "20", rate: "5" };
 
-const inDays = (page, days) => page.evaluate((days) => new Date(Date.now() + days * 86_400_000).toLocaleDateString("sv"), days);
-const says = (page, id, hasText) => page.locator(id, { hasText }).waitFor();
-const cells = (page) => page.evaluate(() => window.book.cells);
-
-async function withSheet(cells, selected, options) {
-  const page = await rig.open(options);
-  await page.evaluate(workbook, { cells, selected });
-  return page;
-}
-
-test("in a browser with no internet, the calculator prices as the user types", async () => {
-  const page = await rig.open({ inExcel: false });
-  for (const [id, text] of Object.entries({ strike: "100", vol: "20", rate: "5", expiry: await inDays(page, 365) })) await page.fill(`#${id}`, text);
-  await says(page, "#figures", "6.0904");
-  await says(page, "#advice", /Hold.*80\.88/);
-  assert.equal(await page.locator("#chart canvas").count(), 1);
+test("the calculator prices as the user types, and turns a price into a vol", async () => {
+  const page = await open();
+  await type(page, "#price", A_YEAR);
+  await says(page, "#headline", "Price6.0904Vol20.00%");
+  await says(page, "#advice", /Hold\. It is not in the money\. The critical spot is 8\d\.\d\d/);
+  await page.locator("#region-chart canvas").waitFor();
   assert.ok(await page.locator("#insert").isHidden());
-
-  await page.fill("#spot", "70,5");
-  await says(page, "#advice", "Exercise today");
-  await says(page, "#figures", "29.5000");
-  await page.fill("#spot", "abc");
-  await says(page, "#advice", "Spot must be a number");
-  assert.equal(await page.locator("#figures dd").count(), 0);
-  await look(page, "browser");
-});
-
-test("a call is exercised on the eve of a large dividend, in the dark theme", async () => {
-  const page = await rig.open({ colorScheme: "dark" });
-  await page.selectOption("#type", "call");
-  await page.fill("#strike", "80");
-  await page.fill("#dividends", `${await inDays(page, 1)} 4\n${await inDays(page, 92)} 2`);
-  await says(page, "#advice", "Exercise today");
-  assert.equal(await page.evaluate(() => document.documentElement.dataset.theme), "dark");
-  await look(page, "dark");
-});
-
-test("every function's help link opens its help, and search narrows the list", async () => {
-  const page = await rig.open({ inExcel: false });
-  const { functions } = await page.evaluate(async () => (await fetch("/functions.json")).json());
-  for (const { name, helpUrl, description } of functions) {
-    await page.goto(helpUrl);
-    await says(page, `#help-${name}[open]`, description);
-  }
-  await page.fill("#search", "bermudan OPTION");
-  assert.ok((await page.locator("details:visible b").allTextContents()).includes("BERMPRICE"));
-  assert.ok(await page.locator("#help-AMERCALL").isHidden());
-  await page.goto(functions[4].helpUrl);
-  await look(page, "help");
-});
-
-test("the tabs work by keyboard", async () => {
-  const page = await rig.open();
-  await page.keyboard.press("Tab");
-  await page.keyboard.press("ArrowLeft");
-  assert.ok(await page.locator("#status").isVisible());
-  await page.keyboard.press("Tab");
-  assert.equal(await page.evaluate(() => document.activeElement.id), "explain");
-});
-
-test("a contract and an example are inserted as formulas, never over the user's cells", async () => {
-  const page = await withSheet({ C9: "mine" }, "B2");
-  await says(page, "#advice", "Hold");
   await look(page, "price");
-  await page.click("#insert");
-  await says(page, "#inserted", "is not empty");
-  assert.deepEqual(await cells(page), { C9: "mine" });
 
-  await page.evaluate(() => (window.book.selected = "E2"));
-  await page.click("#insert");
-  await says(page, "#inserted", "Inserted");
-  const written = await cells(page);
-  assert.deepEqual([written.E3, written.F3, written.F8], ["Spot", 100, 0.25]);
-  assert.match(written.F10, /^=TRANSPOSE\(AMERGREEKS\(F2,F3,F4,F5,F6,F7,F8,,F9,"price,/);
-
-  await page.evaluate(() => ((window.book.selected = "J1"), (location.hash = "AMERPUT")));
-  await page.click("#help-AMERPUT button");
-  await says(page, "#help-AMERPUT", "Inserted");
-  assert.equal((await cells(page)).J1, "=AMERPUT(100, {90;100}, 1, 0.05, 0, 0.2)");
-  await page.getByRole("button", { name: "Open the starter workbook" }).click();
-  await says(page, "#opened", "starter");
-  assert.ok((await page.evaluate(() => window.book.created)).startsWith("UEsD")); // a zip archive
+  await type(page, "#price", { type: "call", style: "EURO", price: "$10.4506" }); // Black-Scholes at 20%
+  await says(page, "#headline", "Price10.451Implied vol20.00%");
+  assert.equal(await page.inputValue("#contract [name=vol]"), "20.00");
+  // Black's formula for a future: 100·e^−0.05·(2N(0.1) − 1) = 7.5771. Its rho is −T times that.
+  await type(page, "#price", { underlying: "future", vol: "20%" });
+  await says(page, "#headline", "Price7.5771");
+  await says(page, "#figures", "Rho, a point−0.0758");
 });
 
-test("a chain is recognised and filled beside the user's cells, and its text stays text", async () => {
-  const markup = '<img src=x onerror="document.title=1">';
-  const rows = [["Spot", 100], ["Date", 46038], [], ["Type", "Strike", "Expiry", "Bid", "Ask", markup], ["put", 95, 46129, 2.1, 2.2], ["call", 105, 46129, 2.5, 2.6], [markup, 110, 46129, 1, 1.1]];
-  const sheet = Object.fromEntries(rows.flatMap((row, r) => row.map((value, c) => ["BCDEFG"[c] + (r + 2), value])));
-  const page = await withSheet(sheet, "B2");
+test("an option that expires today has its hours left, on the exchange's clock", async () => {
+  const page = await open();
+  await type(page, "#price", { expiry: "today", strike: "100", vol: "20", rate: "0" });
+  // At the money it is S·σ·√(T/2π), with T six hours: 0.2088.
+  await says(page, "#headline", "Price0.2088");
+  await says(page, "#contract", "6.0 hours");
+  await type(page, "#price", { calendar: "Eurex" }); // it is 16:00 there, and the close is at 17:30
+  await says(page, "#headline", "Price0.1044");
+  await type(page, "#price", { calendar: "US", asof: "16:30" });
+  await says(page, "#advice", "Expiry has passed");
+  assert.deepEqual(await marked(page), ["expiry"]);
+});
+
+test("the wrong field is marked and named, and no old figure stays beside it", async () => {
+  const page = await open();
+  for (const [name, wrong, right, message] of [
+    ["spot", "abc", "70,5", "Spot must be a number"],
+    ["vol", "0.25", "25", "Vol is in percent: type 25 for 25%"],
+    ["dividends", "19 Mar", "", 'Dividends has the line "19 Mar"'],
+    ["price", "20", "35", /Price gives no vol: .*below the exercise value/],
+    ["strike", "1" + "0".repeat(60), "105", "Strike: strike is"], // the service's refusal, by its type
+  ]) {
+    await type(page, "#price", { [name]: wrong });
+    await says(page, "#advice", message);
+    assert.deepEqual(await marked(page), [name]);
+    assert.equal(await page.locator("#headline dd, #figures dd, #price canvas").count(), 0);
+    await type(page, "#price", { [name]: right });
+    await page.locator("#headline dd").first().waitFor();
+    assert.deepEqual(await marked(page), []);
+  }
+});
+
+test("tonight's advice has the money at stake, and a call's region shows each ex-date", async () => {
+  const page = await open();
+  await type(page, "#price", { ...A_YEAR, type: "call", strike: "50", rate: "0", expiry: "10 Mar", dividends: "tomorrow 2" });
+  // So deep in the money, and with no interest, holding loses just the dividend.
+  await says(page, "#advice", "Exercise tonight. Holding on would lose 2.0000 a share, or 200.00 on a contract of 100.");
+  await type(page, "#price", { strike: "95", rate: "4", expiry: "Sep 2026", dividends: "20 Mar 0.3\n18 Jun 2.5\n11 Sep 1.5" });
+  await says(page, "#eves", /20 Mar 2026: hold at any spot.*18 Jun 2026: exercise at or above 1\d\d\.\d\d.*11 Sep 2026: exercise at or above/);
+  await look(page, "dividend-call");
+  await type(page, "#price", { type: "put", strike: "110" });
+  await page.locator("#eves").waitFor({ state: "hidden" });
+  await look(page, "dividend-put");
+});
+
+test("legs add up, and break even where their payoffs say", async () => {
+  const page = await open();
+  await type(page, "#price", A_YEAR);
+  await says(page, "#headline", "6.0904");
+  await page.click("#add-position");
+  await page.click("#tab-positions");
+  await says(page, "#positions-headline", "Value609.04Profit so far0.00");
+  await type(page, ".leg:nth-child(1)", { quantity: "2", cost: "5" });
+  await page.click("#add-leg");
+  await type(page, ".leg:nth-child(2)", { type: "underlying", quantity: "100", cost: "98" });
+  // 200 puts at 6.0904 and a delta of −0.4111, and 100 shares. The cost is 1,000 and 9,800.
+  await says(page, "#positions-headline", "Value11,218Profit so far+418.07");
+  await says(page, "#positions-figures", /Delta, in shares17\.7[89]/);
+  // At expiry the profit is 9,200 − 100·S below the strike, and 100·S − 10,800 above it.
+  await says(page, "#break-even", "Breaks even at 92.00 and 108.00 on 2 Mar.");
+  await look(page, "positions");
+
+  await page.click("#add-leg");
+  await type(page, ".leg:nth-child(3)", { type: "put", quantity: "-1", strike: "150", expiry: "2026-02-02" });
+  await says(page, "#positions-said", "Expiry of leg 3 has passed");
+  await type(page, ".leg:nth-child(3)", { expiry: "Jun 2026" });
+  // A night's interest on the strike: 150 × 5% / 365, on 100 shares.
+  await says(page, "#positions-said", /Expect assignment on −1 × 150 put of 19 Jun tonight: its holders gain 2\.0[56]/);
+});
+
+/** A chain priced by the service on a known smile, quoted to the cent, with no rate in it. */
+async function chainFile(page) {
+  const contracts = ["2026-04-17", "2026-06-18"].flatMap((expiry) => ["call", "put"].flatMap((kind) => Array.from({ length: 25 }, (_, i) => [kind, 70 + 2.5 * i, expiry])));
+  const vol = (strike) => 0.22 - 0.25 * Math.log(strike / 100) + 0.8 * Math.log(strike / 100) ** 2;
+  const prices = await evaluate(page, ...contracts.map(([kind, strike, expiry]) => ["AMERPRICE", kind, 100, strike, expiry, 0.04, 0, vol(strike), [["2026-03-03", 1]], "2026-03-02"]));
+  const rows = contracts.map((contract, i) => ["XYZ", "2026-03-02", 100, ...contract, Math.max(prices[i][0][0] - 0.03, 0).toFixed(2), (prices[i][0][0] + 0.03).toFixed(2)]);
+  return ["Underlying,Date,Spot,Type,Strike,Expiry,Bid,Ask", ...rows].join("\n");
+}
+
+async function drop(page, tab, name, text) {
+  const dataTransfer = await page.evaluateHandle(([name, text]) => {
+    const transfer = new DataTransfer();
+    transfer.items.add(new File([text], name));
+    return transfer;
+  }, [name, text]);
+  await page.dispatchEvent(tab, "drop", { dataTransfer });
+}
+
+test("a dropped chain shows its smile and tonight's list, and is downloaded filled", async () => {
+  const page = await open();
   await page.click("#tab-chain");
-  await page.click("#read");
-  await says(page, "#chain-said", /found no rate; give it below.*<img src=x/);
-  await page.fill("#chain-rate", "4");
-  await page.click("#read");
-  await says(page, "#chain-said", "Found 3 contracts");
-  await says(page, "#recognised", /spot: 100, from C2.*row 8 is left out: type is "<img/);
-  assert.equal(await page.locator("img").count(), 0);
+  await drop(page, "#chain", "xyz.csv", await chainFile(page));
+  await says(page, "#chain-said", /no rate.*Fill in Rate\./i);
+  assert.deepEqual(await marked(page), ["rate"]);
+  await type(page, "#facts", { rate: "4", dividends: "3 Mar 1.00", events: "23 Apr" });
+  await says(page, "#chain-figures", "Contracts100");
+  await says(page, "#tonight", /XYZ 2026-04-17 70 call0\.\d{4}/);
+  await says(page, "#contracts", /100 put\d\.\d+2(1\.9|2\.0)\d%2(1\.9|2\.0)\d%/);
+  await page.locator("#smile-chart canvas").waitFor();
+  assert.doesNotMatch(await page.innerText("#chain"), /--\w/);
   await look(page, "chain");
 
-  await page.click("#write");
-  await says(page, "#chain-said", "Filled H5:Q8");
-  const written = await cells(page);
-  assert.equal(written.H5, "Snell IV");
-  assert.equal(written.H6, "=AMERIV(B6:B7,(E6:E7+F6:F7)/2,$C$2,C6:C7,D6:D7,0.04,0,,$C$3)");
-  assert.match(written.I6, /^=AMERGREEKS\(B6:B7,\$C\$2,C6:C7,D6:D7,0\.04,0,H6:H7,,\$C\$3,"price,/);
-  for (const [address, value] of Object.entries(sheet)) assert.equal(written[address], value);
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#download")]);
+  assert.equal(download.suggestedFilename(), "xyz-snell.xlsx");
+  assert.equal(readFileSync(await download.path()).toString("latin1", 0, 2), "PK");
+
+  await drop(page, "#chain", "notes.txt", "nothing here");
+  await says(page, "#chain-said.problem", /no strike.*"nothing here".*Fill in Columns/i);
+  assert.deepEqual(await marked(page), ["column"]);
+  assert.ok(await page.locator("#marks").isHidden());
 });
 
-test("the selected cell's error is explained, and formulas stuck at #NAME? are entered again", async () => {
-  const stuck = { formula: '=[2]!_xldudf_AMERPUT(1,2)+amercall(3)&"AMERPUT("', value: "#NAME?" };
-  const others = { B1: { formula: "=MYAMERPUT(1)", value: "#NAME?" }, C1: { formula: "=AMERPUT(100,100,1,0.05,0,20)", value: "#VALUE!" } };
-  const page = await withSheet({ A1: stuck, ...others }, "C1");
-  await page.evaluate(() => window.excel.start([["AMERPUT", [100, 100, 1, 0.05, 0, 20], "Sheet1!C1"]]).results);
-  await page.click("#tab-status");
-  await page.click("#explain");
-  await says(page, "#status-said", /Sheet1!C1 is #VALUE!: vol is 20/);
-  await says(page, "#health", /running.*Calls received1Calls answered1/);
-  await look(page, "status");
-  await page.click("#repair");
-  await says(page, "#status-said", "Entered 1 formula again");
-  assert.deepEqual(await cells(page), { A1: '=AMERPUT(1,2)+AMERCALL(3)&"AMERPUT("', ...others });
+test("every function's help link opens its help, and search knows the usual names", async () => {
+  const page = await open();
+  const { functions } = await page.evaluate(async () => (await fetch("/functions.json")).json());
+  for (const { name, helpUrl, description } of functions) {
+    await page.evaluate((url) => location.assign(url), helpUrl);
+    await says(page, `#help-${name}[open]`, description);
+  }
+  await page.evaluate(() => document.querySelectorAll("#functions details").forEach((entry) => (entry.open = false)));
+  for (const [words, name] of Object.entries({ "Black-Scholes": "EUROPRICE", binomial: "AMERTREE", futures: "AMERPRICE", Asian: "LSMVALUE", "bermudan OPTION": "BERMPRICE" })) {
+    await page.fill("#search", words);
+    const found = await page.locator("#functions details:visible b").allTextContents();
+    assert.ok(found.includes(name) && !found.includes("HISTVOL"), `${words} finds ${found}`);
+  }
+  await page.fill("#search", "");
+  assert.match(await page.innerText("#help-AMERPUT summary"), /AMERPUT\(spot, strike, expiry, rate, yield, vol, \[dividends\], \[asof\]\)/);
+  await page.click("#help-AMERPUT summary");
+  await page.evaluate(() => scrollTo(0, 0));
+  await look(page, "help");
 });

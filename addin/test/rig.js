@@ -10,16 +10,27 @@ import { fileURLToPath } from "node:url";
 import { chromium } from "playwright-core";
 
 import { host } from "./host.js";
+import { workbook } from "./workbook.js";
 
 const OFFICE = "https://appsforoffice.microsoft.com/lib/1/hosted/";
 const officeFiles = fileURLToPath(new URL("../node_modules/@microsoft/office-js/dist", import.meta.url));
 
 async function freePort() {
+  if (process.env.SNELL_TEST_PORT) return Number(process.env.SNELL_TEST_PORT);
   const server = createServer().listen(0, "127.0.0.1");
   await once(server, "listening");
   const { port } = server.address();
   await new Promise((resolve) => server.close(resolve));
   return port;
+}
+
+/** Runs in the page, and fixes what `new Date()` gives. */
+function fixClock(moment) {
+  window.Date = class extends Date {
+    constructor(...args) {
+      super(...(args.length > 0 ? args : [moment]));
+    }
+  };
 }
 
 export async function startRig() {
@@ -37,9 +48,12 @@ export async function startRig() {
     async kill() {
       if (service.kill("SIGKILL")) await once(service, "exit");
     },
-    /** Opens the add-in's page under the scripted Excel, or with inExcel false as an ordinary browser would. */
-    async open({ inExcel = true, path = inExcel ? "/taskpane.html" : "/", colorScheme = "light" } = {}) {
-      const page = await browser.newPage({ viewport: { width: 320, height: 800 }, colorScheme, deviceScaleFactor: 2 });
+    /** Opens the add-in's page under the scripted Excel, or with inExcel false as an ordinary browser would. The last page is closed. */
+    async open({ inExcel = true, colorScheme = "light", width = 350, locale = "en-US", time, book = {}, excel = {} } = {}) {
+      await Promise.all(browser.contexts().map((context) => context.close()));
+      const page = await browser.newPage({ viewport: { width, height: 800 }, colorScheme, locale, timezoneId: "Europe/London", deviceScaleFactor: 2 });
+      // Playwright's own clock would fix Date.now too, by which office.js paces its answers.
+      if (time) await page.addInitScript(fixClock, Date.parse(time));
       page.faults = [];
       page.setDefaultTimeout(Number(process.env.PATIENCE_MS ?? 30_000));
       page.on("pageerror", (error) => page.faults.push(error.message));
@@ -50,9 +64,15 @@ export async function startRig() {
         if (!inExcel) page.faults.push(`asked for ${url}`);
         return route.abort();
       });
-      if (inExcel) await page.addInitScript(host);
-      await page.goto(origin + path);
-      if (inExcel) await page.waitForFunction(() => window.excel.state.ready && document.body.classList.contains("in-excel"));
+      if (inExcel) {
+        await page.addInitScript(workbook, book);
+        await page.addInitScript(host, excel);
+      }
+      await page.goto(origin + (inExcel ? "/taskpane.html" : "/"));
+      if (inExcel) {
+        await page.waitForFunction(() => window.excel.state.ready && document.body.classList.contains("in-excel"));
+        await page.evaluate(() => window.excel.load());
+      }
       return page;
     },
     async stop() {

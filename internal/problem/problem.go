@@ -12,7 +12,6 @@ const (
 	Missing   Kind = "missing"   // it is needed, and was neither given nor found
 	Invalid   Kind = "invalid"   // it cannot be read, or is out of range
 	Ambiguous Kind = "ambiguous" // it can be read in two ways, and the field settles which
-	Expired   Kind = "expired"   // it is a time before the valuation date
 	Doubt     Kind = "doubt"     // it was used, but the result speaks against it
 	Note      Kind = "note"      // nothing is wrong; the message says how it was used
 	Busy      Kind = "busy"      // the service has no room for the work now
@@ -29,10 +28,15 @@ type Problem struct {
 	Message string `json:"message"`
 	// Cure says what to do at the command line, such as "pass --rate 0.04".
 	Cure string `json:"-"`
+	// Text is the command's wording, where that is not the message and then the cure.
+	Text string `json:"-"`
 }
 
-// Error returns the message, then the cure.
+// Error returns the command's wording.
 func (p *Problem) Error() string {
+	if p.Text != "" {
+		return p.Text
+	}
 	if p.Cure == "" {
 		return p.Message
 	}

@@ -123,7 +123,7 @@ func (w *writer) bind(functions []string, showPane bool) error {
 	for _, f := range functions {
 		list += "<we:customFunctionIds>" + StoredPrefix + f + "</we:customFunctionIds>"
 	}
-	w.store(name, fmt.Appendf(nil, xmlHeader+webExtension, strings.ToUpper(addin.ID), addin.ID, addin.Version, list))
+	w.store(name, fmt.Appendf(nil, xmlHeader+webExtension, strings.ToUpper(addin.ID), addin.ID, addin.ManifestVersion(), list))
 	visibility := 0
 	if showPane {
 		visibility = 1

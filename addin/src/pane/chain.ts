@@ -1,78 +1,84 @@
-// "Fill this chain": the service reads the selection by the rules of snell fill, and says what to write.
+// The Chain tab: values a chain from the sheet or from a file, by the rules of snell fill.
 
 import { request } from "../service";
-import { byId, element, field, onPress } from "./dom";
-import { columnName, mustBeEmpty } from "./sheet";
+import { byId, onPress, tell } from "./dom";
+import { readFacts } from "./facts";
+import { type Upload, download, takeFiles } from "./files";
+import * as form from "./form";
+import { MARK_OUTPUTS, type Marks, showMarks, showSmile } from "./marks";
+import { type Plan, type Selection, readSelection, writePlan } from "./selection";
+import { inExcel } from "./sheet";
 
-interface Reading {
-  contracts: number;
-  summary: string[];
-  /** The cells that the writes and their spills take up. */
-  area: string;
-  writes: { address: string; formulas?: string[][]; format?: string; header?: boolean }[];
+let source: Upload | Selection | undefined;
+
+function queryWith(more: Record<string, string>): string {
+  const query = readFacts(byId("facts"));
+  for (const [name, value] of Object.entries(more)) query.set(name, value);
+  return query.toString();
 }
 
-const MOST_CELLS = 2_000_000;
-
-let planned: { sheet: string; reading: Reading } | undefined;
-
-function forget(): void {
-  planned = undefined;
-  byId("recognised").replaceChildren();
-  byId("write").hidden = true;
+function offer(button: "write" | "download" | undefined): void {
+  byId("write").hidden = button !== "write";
+  byId("download").hidden = button !== "download";
 }
 
-async function read(context: Excel.RequestContext): Promise<string> {
-  forget();
-  const sheet = context.workbook.worksheets.getActiveWorksheet();
-  const [selection, used] = [context.workbook.getSelectedRange(), sheet.getUsedRange(true)];
-  sheet.load("name");
-  selection.load("cellCount");
-  used.load(["columnIndex", "columnCount"]);
-  await context.sync();
-  // One cell stands for the whole sheet, and whole columns for the part of them in use.
-  const range = selection.cellCount === 1 ? used : selection.getIntersection(used);
-  range.load(["cellCount", "rowIndex", "columnIndex"]);
-  await context.sync();
-  if (range.cellCount > MOST_CELLS) throw new Error("The selection is too large for the pane; use snell fill on the saved workbook.");
-  range.load("values");
-  await context.sync();
-
-  const query = new URLSearchParams({ origin: `${columnName(range.columnIndex)}${range.rowIndex + 1}`, target: columnName(used.columnIndex + used.columnCount) });
-  for (const name of ["spot", "asof", "expiry", "rate", "yield"]) {
-    const text = field(`chain-${name}`);
-    if (text !== "") query.set(name, name === "rate" || name === "yield" ? text.replace(/ *%?$/, "%") : text);
-  }
-  const reading = await request<Reading>(`/v1/chain?${query.toString()}`, JSON.stringify(range.values)).catch((reason: Error) => {
-    throw new Error(reason.message.replace(/; pass --.*?, or name its column.*?HEADER\./, "; give it below."));
-  });
-  byId("recognised").replaceChildren(...reading.summary.map((line) => element("li", {}, line.replace(/from --\w+/, "typed here"))));
-  byId("write").hidden = reading.writes.length === 0;
-  planned = { sheet: sheet.name, reading };
-  return `Found ${reading.contracts} contracts. The formulas will go in ${reading.area}.`;
+async function value(signal: AbortSignal): Promise<void> {
+  const from = source;
+  if (from === undefined) return;
+  const [name, body, place] = "grid" in from ? [from.sheet, from.grid, from.place] : [from.name, from.bytes, {}];
+  offer(undefined);
+  tell(byId("chain-said"), `Valuing ${name}…`);
+  const marks = await request<Marks>(`/v1/marks?${queryWith({ ...place, outputs: MARK_OUTPUTS })}`, body, signal);
+  if (signal.aborted) return;
+  showMarks(marks);
+  tell(byId("chain-said"), `Valued ${name}.`);
+  offer("grid" in from ? "write" : "download");
 }
 
-async function write(context: Excel.RequestContext): Promise<string> {
-  if (planned === undefined) throw new Error("Read the chain first.");
-  const { area, writes } = planned.reading;
-  const sheet = context.workbook.worksheets.getItem(planned.sheet);
-  await mustBeEmpty(context, sheet.getRange(area));
-  for (const { address, formulas, format, header } of writes) {
-    const range = sheet.getRange(address);
-    if (format !== undefined) range.numberFormat = [[format]];
-    if (formulas !== undefined) range.formulas = formulas;
-    if (header === true) {
-      range.format.font.bold = true;
-      range.format.autofitColumns();
-    }
-  }
-  await context.sync();
-  forget();
-  return `Filled ${area}.`;
+function word(reason: unknown): string {
+  return form.blame(byId("facts"), reason);
+}
+
+function fail(reason: unknown): void {
+  showMarks(undefined);
+  offer(undefined);
+  tell(byId("chain-said"), word(reason), true);
+}
+
+const update = form.latest(value, fail);
+
+function take(chain: Upload | Selection): void {
+  source = chain;
+  showMarks(undefined);
+  update();
+}
+
+async function write(): Promise<string> {
+  if (source === undefined || !("grid" in source)) throw new Error("Read the chain first.");
+  const { sheet, grid, place, target } = source;
+  const plan = await request<Plan>(`/v1/chain?${queryWith({ ...place, target })}`, grid);
+  await inExcel((context) => writePlan(context, sheet, plan));
+  offer(undefined);
+  return `Filled ${plan.area}.`;
+}
+
+async function save(): Promise<string> {
+  if (source === undefined || "grid" in source) throw new Error("Drop a file first.");
+  return await download(`/v1/fill?${queryWith({ format: /\.xlsm$/i.test(source.name) ? "xlsm" : "xlsx" })}`, source, "-snell");
 }
 
 export function startChain(): void {
-  byId("facts").addEventListener("input", forget);
-  onPress(byId("read"), byId("chain-said"), () => Excel.run(read));
-  onPress(byId("write"), byId("chain-said"), () => Excel.run(write));
+  // A chain can take seconds, so it waits for a pause in the typing.
+  const PAUSE_MS = 400;
+  let pause: number | undefined;
+  byId("facts").addEventListener("input", () => {
+    offer(undefined);
+    clearTimeout(pause);
+    pause = setTimeout(update, PAUSE_MS);
+  });
+  byId("smile-expiry").addEventListener("input", showSmile);
+  byId("read").addEventListener("click", () => void inExcel(readSelection).then(take, fail));
+  onPress(byId("write"), byId("chain-said"), write, word);
+  onPress(byId("download"), byId("chain-said"), save, word);
+  takeFiles("chain", "chain-file", take, fail);
 }

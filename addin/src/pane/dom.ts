@@ -18,25 +18,22 @@ export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   return found as Kind;
 }
 
-export function field(id: string): string {
-  return byId<HTMLInputElement>(id).value.trim();
-}
-
 export function tell(place: HTMLElement, text: string, isProblem = false): void {
   place.textContent = text;
   place.classList.toggle("problem", isProblem);
 }
 
 /** Has a button run some work, and shows what came of it. */
-export function onPress(button: HTMLButtonElement, place: HTMLElement, work: () => Promise<string>): void {
+export function onPress(button: HTMLButtonElement, place: HTMLElement, work: () => Promise<string>, word = messageOf): void {
   let busy = false;
   button.addEventListener("click", () => {
     if (busy) return;
     busy = true;
-    work()
+    Promise.resolve()
+      .then(work)
       .then(
         (text) => tell(place, text),
-        (reason: unknown) => tell(place, messageOf(reason), true),
+        (reason: unknown) => tell(place, word(reason), true),
       )
       .finally(() => (busy = false));
   });
@@ -44,5 +41,12 @@ export function onPress(button: HTMLButtonElement, place: HTMLElement, work: () 
 
 /** Fills a description list with names and values. */
 export function list(place: HTMLElement, rows: [string, string][]): void {
-  place.replaceChildren(...rows.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)]));
+  place.replaceChildren(...rows.map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value))));
+}
+
+/** Fills a table. With no rows it is left empty, and so hidden. */
+export function fillTable(table: HTMLElement, header: string[], rows: string[][]): void {
+  const line = (tag: "th" | "td", cells: string[]): HTMLElement => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
+  if (rows.length === 0) table.replaceChildren();
+  else table.replaceChildren(element("thead", {}, line("th", header)), element("tbody", {}, ...rows.map((row) => line("td", row))));
 }

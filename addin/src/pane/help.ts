@@ -1,7 +1,7 @@
 // The functions, to browse and search, and the example workbooks.
 
-import { type Entry, request } from "../service";
-import { byId, element, field, list, onPress } from "./dom";
+import { type Entry, request, send } from "../service";
+import { byId, element, list, onPress } from "./dom";
 import { insert } from "./sheet";
 
 function describe(entry: Entry): HTMLDetailsElement {
@@ -12,7 +12,7 @@ function describe(entry: Entry): HTMLDetailsElement {
   return element(
     "details",
     { id: `help-${entry.name}` },
-    element("summary", {}, element("b", {}, entry.name), element("span", {}, entry.summary)),
+    element("summary", {}, element("b", {}, entry.name), element("i", {}, entry.signature.slice(entry.name.length)), element("span", {}, entry.summary)),
     element("p", {}, entry.details),
     params,
     element("code", {}, entry.example.formula),
@@ -23,11 +23,10 @@ function describe(entry: Entry): HTMLDetailsElement {
 }
 
 function search(): void {
-  const words = field("search").toLowerCase().split(/\s+/);
+  const words = byId<HTMLInputElement>("search").value.toLowerCase().split(/[^\p{L}\d]+/u);
   const groups = new Set<string>();
   for (const entry of snellCatalogue) {
-    const text = [entry.name, entry.group, entry.summary, entry.details].join(" ").toLowerCase();
-    const found = words.every((word) => text.includes(word));
+    const found = words.every((word) => entry.search.includes(word));
     byId(`help-${entry.name}`).hidden = !found;
     if (found) groups.add(entry.group);
   }
@@ -54,7 +53,7 @@ async function listTemplates(): Promise<void> {
     const button = element("button", { className: "excel-only" }, "Open");
     button.setAttribute("aria-label", `Open the ${name} workbook`);
     onPress(button, byId("opened"), async () => {
-      await Excel.createWorkbook(base64(await (await fetch(route)).arrayBuffer()));
+      await Excel.createWorkbook(base64(await (await send(route)).arrayBuffer()));
       return `The ${name} workbook opens in a window of its own.`;
     });
     const link = element("a", { className: "browser-only", href: route, download: `snell-${name}.xlsx` }, "Download");

@@ -1,9 +1,11 @@
 // The task pane's frame: its tabs, its theme, and whether it is inside Excel.
 
+import { redrawCharts } from "./chart";
 import { startChain } from "./chain";
 import { byId } from "./dom";
 import { showFunction, startHelp } from "./help";
-import { showPrice, startPrice } from "./price";
+import { startPositions, updatePositions } from "./positions";
+import { startPrice, updatePrice } from "./price";
 import { startStatus } from "./status";
 
 function tabs(): HTMLButtonElement[] {
@@ -17,7 +19,14 @@ function open(id: string): void {
     tab.tabIndex = chosen ? 0 : -1;
     byId(tab.getAttribute("aria-controls") ?? "").hidden = !chosen;
   }
-  if (id === "tab-price") showPrice();
+  document.querySelector("[role=tabpanel]:not([hidden]) .market-place")?.append(byId("market"));
+  update();
+}
+
+/** Values what is on the open tab. */
+function update(): void {
+  if (!byId("price").hidden) updatePrice();
+  if (!byId("positions").hidden) updatePositions();
 }
 
 function startTabs(): void {
@@ -49,7 +58,7 @@ function applyTheme(): void {
   const green = officeBackground()?.slice(-4, -2);
   const dark = green === undefined ? systemDark().matches : parseInt(green, 16) < 128;
   document.documentElement.dataset.theme = dark ? "dark" : "light";
-  showPrice();
+  redrawCharts();
 }
 
 /** Reading the theme throws outside Excel, and in an Excel that has none to give. */
@@ -71,9 +80,13 @@ export function startPane(): void {
   systemDark().addEventListener("change", applyTheme);
   startTabs();
   startPrice();
+  startPositions();
   startChain();
   startHelp();
   startStatus();
+  byId("market").addEventListener("input", update);
+  addEventListener("submit", (event) => event.preventDefault());
+  update();
   followLink();
   addEventListener("hashchange", followLink);
   if (typeof Office !== "undefined") {

@@ -1,162 +1,171 @@
-// The calculator: prices a contract as the user types, and inserts it as formulas.
+// The calculator: prices a contract as the user types, or solves for its vol.
 
-import { type Cell, type Grid, evaluate, isError, messageOf } from "../service";
-import { drawBoundary } from "./chart";
-import { byId, field, list, onPress, tell } from "./dom";
-import { type Content, columnName, insert } from "./sheet";
+import { type Call, type Cell, type Grid, evaluate, figure, isError, numeric } from "../service";
+import { block } from "./block";
+import { type Picture, showChart } from "./chart";
+import { monthlyExpiry, iso, now, partsOf } from "./dates";
+import { byId, element, list, onPress, tell } from "./dom";
+import * as form from "./form";
+import { decimalsFor, fixed, level, percent, price, total } from "./format";
+import { type Market, datedArguments, readExpiry, readMarket, spotsAround, yearsTo } from "./market";
+import { addLeg } from "./positions";
+import { beforeExDates, regionPicture } from "./region";
+import { insert } from "./sheet";
 
-interface Contract {
+export interface Contract {
   type: string;
-  spot: number;
+  /** AMER or EURO, with which the names of its functions begin. */
+  family: string;
   strike: number;
-  /** Dates are Excel serials. */
   expiry: number;
-  today: number;
-  rate: number;
-  yield: number;
   vol: number;
-  dividends: [number, number][];
+  /** The market price, if the vol is implied by it. */
+  quote?: number;
 }
 
-const FIGURES = [
-  ["price", "Price"],
-  ["delta", "Delta"],
-  ["gamma", "Gamma"],
-  ["theta", "Theta, per day"],
-  ["vega", "Vega, per point"],
-  ["rho", "Rho, per point"],
-  ["earlypremium", "Early-exercise premium"],
-] as const;
-const OUTPUTS = [...FIGURES.map(([name]) => name), "boundary", "exercise"].join();
+const OUTPUTS = ["price", "delta", "gamma", "theta", "vega", "rho", "yieldrho", "timevalue", "earlypremium", "boundary", "exercise", "exercisegain"] as const;
+type Figures = Record<(typeof OUTPUTS)[number], Cell | undefined>;
 
-const DAY_MS = 86_400_000;
-const UNIX_EPOCH = 25569;
+const SHARES = 100;
 
-function today(): number {
-  const now = new Date();
-  return Date.UTC(now.getFullYear(), now.getMonth(), now.getDate()) / DAY_MS + UNIX_EPOCH;
+/** Which of the vol and the price was typed last. The other follows it. */
+let given: "vol" | "price" = "vol";
+let shown: { market: Market; contract: Contract } | undefined;
+
+function field(name: string): form.Field {
+  return form.fieldOf(byId("contract"), name);
 }
 
-function isoDate(serial: number): string {
-  return new Date((serial - UNIX_EPOCH) * DAY_MS).toISOString().slice(0, 10);
+async function readContract(market: Market, signal: AbortSignal): Promise<Contract> {
+  const terms = { type: field("type").value, family: field("style").value, strike: form.positive(field("strike")), expiry: readExpiry(field("expiry"), market) };
+  if (given === "vol") return { ...terms, vol: form.vol(field("vol")) };
+  const quote = form.positive(field("price"));
+  const args = [terms.type, quote, market.spot, terms.strike, terms.expiry, market.rate, market.yield, ...datedArguments(market)];
+  const vol = (await evaluate([{ fn: `${terms.family}IV`, args }], signal))[0]?.[0]?.[0];
+  if (isError(vol) && vol.error === "#N/A") throw new form.Mistake(field("price"), `gives no vol: ${vol.message}.`);
+  return { ...terms, quote, vol: figure(vol) };
 }
 
-function toDate(text: string, name: string): number {
-  const serial = Date.parse(text) / DAY_MS + UNIX_EPOCH;
-  if (!Number.isInteger(serial) || isoDate(serial) !== text) throw new Error(`${name} must be a date, such as ${isoDate(today())}.`);
-  return serial;
+function advise(market: Market, contract: Contract, figures: Figures): [string, string] {
+  if (yearsTo(contract.expiry, market) === 0) return ["At expiry", "This is its value at the close. For the hours before, give As of a time, or type now."];
+  if (contract.family === "EURO") return ["European", "It cannot be exercised before expiry."];
+  const boundary = numeric(figures.boundary);
+  const side = contract.type === "call" ? "above" : "below";
+  const where = boundary !== undefined ? `The critical spot is ${level(boundary)}: exercise at or ${side} it.` : isError(figures.boundary) ? form.sentence(figures.boundary.message) : "";
+  const inTheMoney = (contract.type === "call" ? 1 : -1) * (market.spot - contract.strike) > 0;
+  if (!inTheMoney) return ["Hold", `It is not in the money. ${where}`];
+  const gain = Math.abs(figure(figures.exercisegain));
+  const stake = market.future ? `${price(gain, market.spot)} a unit` : `${price(gain, market.spot)} a share, or ${total(SHARES * gain)} on a contract of ${SHARES}`;
+  return figures.exercise === true ? ["Exercise tonight", `Holding on would lose ${stake}. ${where}`] : ["Hold", `Exercising tonight would lose ${stake}. ${where}`];
 }
 
-/** Takes a decimal point or comma, but not 1,234, which could be either. */
-function toNumber(text: string, name: string): number {
-  if (!/^[-+]?(\d+[.,]?\d*|[.,]\d+)$/.test(text) || /^[1-9]\d{0,2},\d{3}$/.test(text)) {
-    throw new Error(`${name} must be a number, with no thousands separator.`);
-  }
-  return Number(text.replace(",", "."));
+function showFigures(market: Market, contract: Contract, figures: Figures): void {
+  const money = (cell: Cell | undefined): string => price(figure(cell), market.spot);
+  // The futures price stays put when the rate moves, so the yield moves with the rate.
+  const rho = figure(figures.rho) + (market.future ? figure(figures.yieldrho) : 0);
+  const gamma = figure(figures.gamma);
+  list(byId("headline"), [["Price", money(figures.price)], [given === "vol" ? "Vol" : "Implied vol", percent(contract.vol)]]);
+  list(byId("figures"), [
+    ["Delta", fixed(figure(figures.delta), 4)],
+    ["Gamma", fixed(gamma, decimalsFor(gamma, 4, 2, decimalsFor(1 / market.spot, 5)))],
+    ["Theta, a day", money(figures.theta)],
+    ["Vega, a point", money(figures.vega)],
+    ["Rho, a point", money(rho)],
+    ["Time value", money(figures.timevalue)],
+    ...(contract.family === "AMER" ? [["Over European", money(figures.earlypremium)] as [string, string]] : []),
+  ]);
+  const [verdict, reason] = advise(market, contract, figures);
+  byId("advice").replaceChildren(element("b", {}, `${verdict}. `), reason);
+  byId("advice").className = figures.exercise === true && contract.family === "AMER" ? "advice exercise" : "advice";
+  // It is written so that it reads back the same in any country.
+  follow(given === "vol" ? money(figures.price).replace(/,/g, "") : fixed(100 * contract.vol, 2) + (contract.vol < 0.01 ? "%" : ""));
 }
 
-function percent(id: string, name: string, low: number, high: number): number {
-  const x = toNumber(field(id).replace(/ *%$/, "") || "0", name);
-  if (x <= low || x >= high) throw new Error(`${name} must be above ${low}% and below ${high}%.`);
-  return Number((x / 100).toPrecision(15));
+/** Writes the one of vol and price that was not typed. If the user has just moved there, their typing must replace it. */
+function follow(text: string): void {
+  const follower = field(given === "vol" ? "price" : "vol") as HTMLInputElement;
+  follower.value = text;
+  if (follower === document.activeElement) follower.select();
 }
 
-function read(): Contract {
-  const lines = field("dividends").split("\n").filter((line) => line.trim() !== "");
+function valuePicture(market: Market, contract: Contract, figures: Figures, spots: number[], [own = [], european]: Grid[]): Picture {
+  const column = (grid: Grid): (number | null)[] => spots.map((_, i) => numeric(grid[i]?.[0]) ?? null);
+  const boundary = numeric(figures.boundary);
+  const sign = contract.type === "call" ? 1 : -1;
   return {
-    type: field("type"),
-    spot: toNumber(field("spot"), "Spot"),
-    strike: toNumber(field("strike"), "Strike"),
-    expiry: toDate(field("expiry"), "Expiry"),
-    today: today(),
-    rate: percent("rate", "Rate", -100, 100),
-    yield: percent("yield", "Yield", -100, 100),
-    vol: percent("vol", "Vol", 0, 600),
-    dividends: lines.map((line) => {
-      const [, date = "", amount = ""] = /^\s*([\d-]*)[\s,;]*(.*?)\s*$/.exec(line) ?? [];
-      return [toDate(date, "An ex-date"), toNumber(amount, "A dividend")];
-    }),
+    x: spots,
+    lines: [
+      { label: "Exercise value", colour: "faint", values: spots.map((spot) => Math.max(sign * (spot - contract.strike), 0)) },
+      ...(european === undefined ? [] : [{ label: "European", colour: "second" as const, dashed: true, values: column(european) }]),
+      { label: "Value", colour: "accent", values: column(own) },
+    ],
+    rules: boundary === undefined ? [] : [{ x: boundary, label: `critical ${level(boundary)}` }],
+    notes: [{ x: market.spot, y: figure(figures.price), label: "", dot: true }],
+    showX: (spot) => `at ${level(spot)}`,
+    showY: (value) => fixed(value, decimalsFor(market.spot, 5)),
   };
 }
 
-function advice(contract: Contract, boundary: Cell | undefined, exercise: boolean): string {
-  if (typeof boundary !== "number") return `Hold: ${isError(boundary) ? boundary.message : ""}.`;
-  const side = contract.type === "call" ? "above" : "below";
-  if (exercise) return `Exercise today: the spot is at or ${side} ${boundary.toFixed(2)}.`;
-  return `Hold: exercise today pays only at or ${side} ${boundary.toFixed(2)}.`;
+async function calculate(signal: AbortSignal): Promise<void> {
+  shown = undefined;
+  form.unmark(byId("price"));
+  const market = readMarket();
+  const contract = await readContract(market, signal);
+  const { type, family, strike, expiry, vol } = contract;
+  const terms = [strike, expiry, market.rate, market.yield, vol, ...datedArguments(market)];
+  const american = family === "AMER";
+  const greeks: Call = { fn: `${family}GREEKS`, args: [type, market.spot, ...terms, OUTPUTS.join(), ...(american ? [market.calendar] : [])] };
+  const [[row = []] = []] = await evaluate([greeks], signal);
+  if (signal.aborted) return;
+  const figures = Object.fromEntries(OUTPUTS.map((name, i) => [name, row[i]])) as Figures;
+  figure(figures.price);
+  showFigures(market, contract, figures);
+  shown = { market, contract };
+
+  // The charts cost a hundred prices, so the figures do not wait for them.
+  const spots = spotsAround([market.spot, strike], vol * Math.sqrt(yearsTo(expiry, market)));
+  const curve = (fn: string): Call => ({ fn, args: [type, spots.map((spot) => [spot]), ...terms] });
+  const calls = american ? [curve("AMERPRICE"), curve("EUROPRICE"), { fn: "EXREGION", args: [type, ...terms, 181] }] : [curve("EUROPRICE")];
+  const results = await evaluate(calls, signal);
+  if (signal.aborted) return;
+  const region = results[2] ?? [];
+  showChart("value-chart", valuePicture(market, contract, figures, spots, results));
+  showChart("region-chart", regionPicture(region, market, strike));
+  byId("eves").replaceChildren(...(type === "call" ? beforeExDates(region, market) : []).map((line) => element("li", {}, line)));
 }
 
-let pending: AbortController | undefined;
-let shown: { contract: Contract; region: Grid } | undefined;
-
-async function update(): Promise<void> {
-  pending?.abort();
-  const { signal } = (pending = new AbortController());
-  try {
-    const c = read();
-    const terms = [c.strike, c.expiry, c.rate, c.yield, c.vol, c.dividends.length > 0 ? c.dividends : null, c.today];
-    const [[row = []] = [], region = []] = await evaluate(
-      [
-        { fn: "AMERGREEKS", args: [c.type, c.spot, ...terms, OUTPUTS] },
-        { fn: "EXREGION", args: [c.type, ...terms, c.dividends.length > 0 ? 61 : 241] },
-      ],
-      signal,
-    );
-    if (signal.aborted) return;
-    if (isError(row[0])) throw new Error(row[0].message);
-    list(byId("figures"), FIGURES.map(([name, label], i) => [label, Number(row[i]).toFixed(name === "gamma" ? 6 : 4).replace(/^-(?=[0.]+$)/, "")]));
-    const exercise = row[FIGURES.length + 1] === true;
-    tell(byId("advice"), advice(c, row[FIGURES.length], exercise));
-    byId("advice").classList.toggle("exercise", exercise);
-    shown = { contract: c, region };
-  } catch (reason) {
-    if (signal.aborted) return;
-    // Figures for an earlier input must not stay beside a later one.
-    byId("figures").replaceChildren();
-    byId("advice").classList.remove("exercise");
-    tell(byId("advice"), messageOf(reason), true);
-    shown = undefined;
-  }
-  showPrice();
+/** Figures for an earlier input must not stay beside a later one. */
+function fail(reason: unknown): void {
+  for (const id of ["headline", "figures", "eves"]) byId(id).replaceChildren();
+  for (const id of ["value-chart", "region-chart"]) showChart(id, undefined);
+  follow("");
+  byId("advice").className = "advice";
+  tell(byId("advice"), form.blame(byId("price"), reason), true);
 }
 
-/** Draws the chart, which needs its tab to be visible. */
-export function showPrice(): void {
-  drawBoundary(byId("chart"), shown && { region: shown.region, today: shown.contract.today, spot: shown.contract.spot });
-}
+export const updatePrice = form.latest(calculate, fail);
 
-/** Lays a contract out as two columns: labelled inputs, then formulas that refer to them. */
-function block(c: Contract, top: number, left: number): { cells: Content[][]; formats: string[][] } {
-  const at = (row: number, column = 1): string => `${columnName(left + column)}${top + row + 1}`;
-  const [date, share, figure] = ["yyyy-mm-dd", "0.00%", "0.0000"];
-  const inputs: [string, Content, string][] = [
-    ["Type", c.type, "General"],
-    ["Spot", c.spot, "General"],
-    ["Strike", c.strike, "General"],
-    ["Expiry", c.expiry, date],
-    ["Rate", c.rate, share],
-    ["Yield", c.yield, share],
-    ["Vol", c.vol, share],
-    ["As of", "=TODAY()", date],
-  ];
-  const labels = [...FIGURES.map(([, label]) => label), "Critical spot", "Exercise today"];
-  const first = inputs.length + labels.length;
-  const dividends = c.dividends.length > 0 ? `${at(first + 1, 0)}:${at(first + c.dividends.length)}` : "";
-  const formula = `=TRANSPOSE(AMERGREEKS(${[0, 1, 2, 3, 4, 5, 6].map((row) => at(row)).join()},${dividends},${at(7)},"${OUTPUTS}"))`;
-  const rows: [Content, Content, string, string?][] = [...inputs, ...labels.map((label, i): [string, string, string] => [label, i === 0 ? formula : "", figure])];
-  if (dividends !== "") rows.push(["Ex-date", "Dividend", "General"]);
-  for (const [exDate, amount] of c.dividends) rows.push([exDate, amount, "General", date]);
-  return { cells: rows.map((row) => [row[0], row[1]]), formats: rows.map((row) => [row[3] ?? "General", row[2]]) };
+function current(): { market: Market; contract: Contract } {
+  if (shown === undefined) throw new Error("There is no price yet; mend the marked field first.");
+  return shown;
 }
 
 export function startPrice(): void {
-  byId<HTMLInputElement>("expiry").value = isoDate(today() + 182);
-  byId("contract").addEventListener("input", () => void update());
-  byId("contract").addEventListener("submit", (event) => event.preventDefault());
-  addEventListener("resize", showPrice);
-  onPress(byId("insert"), byId("inserted"), async () => {
-    const contract = read();
-    return await insert((row, column) => block(contract, row, column));
+  const { year, month } = partsOf(now("US"));
+  field("expiry").value = iso(monthlyExpiry(year, month + 6));
+  byId("contract").addEventListener("input", ({ target }) => {
+    if (target === field("vol")) given = "vol";
+    if (target === field("price")) given = "price";
+    field("vol").classList.toggle("follows", given !== "vol");
+    field("price").classList.toggle("follows", given !== "price");
+    updatePrice();
   });
-  void update();
+  onPress(byId("insert"), byId("inserted"), async () => {
+    const { market, contract } = current();
+    return await insert((row, column) => block(market, contract, row, column));
+  });
+  onPress(byId("add-position"), byId("inserted"), () => {
+    addLeg(current().contract);
+    return Promise.resolve("Added to Positions.");
+  });
 }

@@ -75,7 +75,7 @@ func (f *finder) scanAll() error {
 		}
 		f.pages = append(f.pages, p)
 		if f.Sheet == nil && s.Hidden && len(p.runs) > 0 {
-			f.say("left out", fmt.Sprintf("the hidden sheet %q; --sheet fills it", s.Name))
+			f.raise("left out", problem.Problem{Kind: problem.Note, Field: "sheet", Message: fmt.Sprintf("the hidden sheet %q", s.Name), Cure: "--sheet fills it"})
 		}
 		for role := range columns.Roles {
 			if len(p.facts[role]) > 0 {

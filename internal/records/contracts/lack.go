@@ -17,6 +17,8 @@ type Lack struct {
 	Roles   []columns.Role
 	Reasons []string // what was found instead, where something was
 	Headers []string
+	// span is set if the expiries are there, but could be days or years.
+	span *problem.Problem
 }
 
 var flagOf = map[columns.Role]string{
@@ -72,11 +74,16 @@ func (l *Lack) Error() string {
 
 // Problems returns a problem for each fact that is lacking.
 func (l *Lack) Problems() (all []problem.Problem) {
+	if l.span != nil {
+		return []problem.Problem{*l.span}
+	}
 	for _, role := range l.Roles {
 		one := Lack{Roles: []columns.Role{role}, Reasons: l.Reasons}
 		p := problem.Problem{Kind: problem.Missing, Field: "column", Message: one.What()}
 		if flagOf[role] != "" {
 			p.Field, p.Cure = flagName(role), "pass "+flagOf[role]
+		} else {
+			p.Message += " among the headers " + strings.Join(l.Headers, ", ")
 		}
 		all = append(all, p)
 	}

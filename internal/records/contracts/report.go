@@ -5,6 +5,7 @@ import (
 	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/read"
+	"snell/internal/problem"
 	"snell/internal/records"
 	"snell/internal/table"
 )
@@ -28,6 +29,9 @@ func (r *resolver) report() {
 		switch s := r.sources[role]; {
 		case s.Col >= 0 && s.Row < 0:
 			r.tell(role.String(), "column %s, %s%s", table.Column(s.Col), table.At(r.cells, s.Col).Quoted(), unitNames[s.Scale])
+		case r.given(role):
+			value := show(role, r.cell(role, r.rows[0]))
+			r.note(role, problem.Problem{Message: value + ", as given", Text: value + ", from " + s.Origin})
 		case r.has(role):
 			r.tell(role.String(), "%s, from %s", show(role, r.cell(role, r.rows[0])), s.Origin)
 		case role == columns.Expiry && r.symbol.expiry != 0 && !r.has(columns.Years) && !r.has(columns.Days), role == columns.Type:
@@ -35,11 +39,11 @@ func (r *resolver) report() {
 		case role == columns.Yield && r.future:
 			r.tell("yield", "equal to the rate, since these are options on a future")
 		case role == columns.Yield && r.CashDividends:
-			r.tell("yield", "0 beside the cash dividends; --yield sets it")
+			r.note(role, problem.Problem{Message: "0 beside the cash dividends", Cure: "--yield sets it"})
 		case role == columns.Yield:
-			r.tell("yield", "0, assumed; --yield or --dividends sets it")
+			r.note(role, problem.Problem{Message: "0, assumed", Cure: "--yield or --dividends sets it"})
 		case role == columns.Style && !r.future && records.Index(r.root) != "":
-			r.tell("style", "european, as options on %s are; --style sets it", r.root)
+			r.note(role, problem.Problem{Message: "european, as options on " + r.root + " are", Cure: "--style sets it"})
 		}
 	}
 	if s := r.sources[timeOfDay]; s.Col >= 0 && s.Col != r.sources[columns.Date].Col && !r.given(columns.Date) {
@@ -48,6 +52,20 @@ func (r *resolver) report() {
 		r.tell("time of day", "%s, from %s", s.Value, s.Origin)
 	}
 	for _, line := range r.lines {
-		r.say(line[0], line[1])
+		if p, ok := r.notes[line]; ok {
+			r.raise(line[0], p)
+		} else {
+			r.say(line[0], line[1])
+		}
 	}
+}
+
+// note tells of a role in a line that names a flag.
+func (r *resolver) note(role columns.Role, p problem.Problem) {
+	p.Kind, p.Field = problem.Note, flagName(role)
+	r.tell(role.String(), "%s", p.Error())
+	if r.notes == nil {
+		r.notes = map[[2]string]problem.Problem{}
+	}
+	r.notes[r.lines[len(r.lines)-1]] = p
 }

@@ -8,6 +8,7 @@ import (
 	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/option"
+	"snell/internal/problem"
 	"snell/internal/table"
 )
 
@@ -19,7 +20,8 @@ type resolver struct {
 	sources [roles]Source
 	symbol  symbol // of the first contract
 	lack    Lack
-	lines   [][2]string // for the summary, if the run can be read
+	lines   [][2]string                   // for the summary, if the run can be read
+	notes   map[[2]string]problem.Problem // for those of the lines that name a flag
 	// unsettled holds, for each role, why a fact that may give it cannot be read.
 	unsettled [columns.Roles]error
 	err       error

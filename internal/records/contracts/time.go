@@ -12,6 +12,7 @@ import (
 	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/read"
+	"snell/internal/problem"
 	"snell/internal/table"
 )
 
@@ -85,7 +86,10 @@ func (r *resolver) expiryAsSpan() {
 		if r.Range {
 			cure = `head them "days" or "years"`
 		}
-		r.lack.Reasons = append(r.lack.Reasons, fmt.Sprintf("the numbers under %s could be days or years: %s", header.Quoted(), cure))
+		doubt := fmt.Sprintf("the numbers under %s could be days or years", header.Quoted())
+		r.lack.Reasons = append(r.lack.Reasons, doubt+": "+cure)
+		r.lack.span = &problem.Problem{Kind: problem.Ambiguous, Field: "column", Value: header.String(),
+			Message: fmt.Sprintf("%s; the column is named as days=%s or years=%[2]s", doubt, header)}
 	default:
 		s[columns.Years] = s[columns.Expiry]
 	}

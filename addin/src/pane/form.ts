@@ -1,0 +1,149 @@
+// Reads the pane's fields, and marks the one that is wrong. Messages name a field by its label.
+
+import { type Problem, Refusal, messageOf } from "../service";
+import { spelt } from "./dates";
+import { readAmount, readDate, readDividend, readPercent } from "./typing";
+
+export type Field = HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement;
+
+/** A fault in what was typed. */
+export class Mistake extends Error {
+  constructor(
+    readonly field: Field,
+    complaint: string,
+  ) {
+    super(`${nameOf(field)} ${complaint}`);
+  }
+}
+
+export function nameOf(field: Field): string {
+  return field.getAttribute("aria-label") ?? field.labels?.[0]?.firstChild?.textContent?.replace(/,.*/, "").trim() ?? field.name;
+}
+
+/** Returns the field with a name, or undefined. */
+export function findField(form: ParentNode, name: string): Field | undefined {
+  return [...form.querySelectorAll<Field>("[name]")].find((field) => field.name === name);
+}
+
+export function fieldOf(form: ParentNode, name: string): Field {
+  const field = findField(form, name);
+  if (field === undefined) throw new Error(`the form has no field ${name}`);
+  return field;
+}
+
+export function isBlank(field: Field): boolean {
+  return field.value.trim() === "";
+}
+
+/** Shows under a field how its text was read. */
+export function echo(field: Field, text: string): void {
+  const place = field.parentElement?.querySelector("small");
+  if (place) place.textContent = text;
+}
+
+export function amount(field: Field): number {
+  const x = readAmount(field.value, navigator.language);
+  if (x === undefined) throw new Mistake(field, isBlank(field) ? "is needed." : "must be a number, such as 1,234.50.");
+  return x;
+}
+
+export function positive(field: Field): number {
+  const x = amount(field);
+  if (x <= 0) throw new Mistake(field, "must be above 0.");
+  return x;
+}
+
+/** Reads a percentage. One under slip, with no % sign, is more likely a share than a percentage. */
+function percentage(field: Field, low: number, high: number, slip: number): number {
+  const read = readPercent(field.value);
+  if (read === undefined) throw new Mistake(field, isBlank(field) ? "is needed." : "must be a percentage, such as 4.5.");
+  const typed = Number((100 * read.share).toPrecision(12));
+  if (!read.marked && typed !== 0 && Math.abs(typed) < slip) {
+    const meant = Number((100 * typed).toPrecision(12));
+    throw new Mistake(field, `is in percent: type ${meant} for ${meant}%, or ${typed}% if you mean that little.`);
+  }
+  if (typed <= low || typed >= high) throw new Mistake(field, `must be above ${low}% and below ${high}%.`);
+  return read.share;
+}
+
+export function vol(field: Field): number {
+  return percentage(field, 0, 600, 1);
+}
+
+export function rate(field: Field): number {
+  return percentage(field, -100, 100, 0.1);
+}
+
+export function date(field: Field, today: number): number {
+  const serial = readDate(field.value, today, navigator.language);
+  echo(field, serial === undefined ? "" : spelt(serial));
+  if (serial === undefined) throw new Mistake(field, isBlank(field) ? "is needed." : "must be a date, such as 2027-03-19, 19 Mar, 3/19/27 or 30d.");
+  return serial;
+}
+
+/** Reads each line of a field. A first line with no digit is a pasted header. */
+function lines<Item>(field: Field, read: (line: string) => Item | undefined, wanted: string): Item[] {
+  echo(field, "");
+  const all = field.value.split("\n").filter((line) => line.trim() !== "");
+  const hasHeader = all.length > 1 && !/\d/.test(all[0] ?? "") && read(all[0] ?? "") === undefined;
+  return all.slice(hasHeader ? 1 : 0).map((line) => {
+    const item = read(line);
+    if (item === undefined) throw new Mistake(field, `has the line "${line.trim()}", but each must be ${wanted}.`);
+    return item;
+  });
+}
+
+export function dividends(field: Field, today: number): [number, number][] {
+  const all = lines(field, (line) => readDividend(line, today, navigator.language), "an ex-date and an amount, such as 2027-03-19 1.75");
+  echo(field, all.map(([exDate, cash]) => `${cash} on ${spelt(exDate)}`).join(" · "));
+  return all;
+}
+
+export function dates(field: Field, today: number): number[] {
+  const all = lines(field, (line) => readDate(line, today, navigator.language), "a date, such as 2027-01-28");
+  echo(field, all.map(spelt).join(" · "));
+  return all;
+}
+
+export function unmark(form: ParentNode): void {
+  for (const field of form.querySelectorAll("[aria-invalid]")) field.removeAttribute("aria-invalid");
+}
+
+function mark(field: Field): void {
+  field.setAttribute("aria-invalid", "true");
+  field.closest("details")?.setAttribute("open", "");
+}
+
+export function sentence(text: string): string {
+  return `${text.charAt(0).toUpperCase()}${text.slice(1)}${/[.?]$/.test(text) ? "" : "."}`;
+}
+
+/** Words one of the service's problems with the name of the form's own field, which it marks if that must change. */
+export function word(form: ParentNode, problem: Problem): string {
+  const field = problem.field === undefined ? undefined : findField(form, problem.field);
+  if (field === undefined || problem.kind === "note") return sentence(problem.message);
+  if (problem.kind === "doubt") return `${sentence(problem.message)} To change that, set ${nameOf(field)}.`;
+  mark(field);
+  if (problem.kind === "missing" || problem.kind === "ambiguous") return `${sentence(problem.message)} Fill in ${nameOf(field)}.`;
+  return `${nameOf(field)}: ${problem.message}.`;
+}
+
+/** Marks the fields that a failure is about, and returns what to say. */
+export function blame(form: ParentNode, reason: unknown): string {
+  if (reason instanceof Mistake) mark(reason.field);
+  if (!(reason instanceof Refusal)) return messageOf(reason);
+  return reason.problems.length > 0 ? reason.problems.map((problem) => word(form, problem)).join(" ") : sentence(reason.message);
+}
+
+/** Returns a function that starts some work and abandons its last run, so that figures never lag what is typed. */
+export function latest(work: (signal: AbortSignal) => Promise<void>, fail: (reason: unknown) => void): () => void {
+  let running: AbortController | undefined;
+  return () => {
+    running?.abort();
+    running = new AbortController();
+    const { signal } = running;
+    work(signal).catch((reason: unknown) => {
+      if (!signal.aborted) fail(reason);
+    });
+  };
+}
