@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"runtime/debug"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -36,6 +37,8 @@ func recalc(cmd *cobra.Command, in string, to *destination, strict bool) error {
 	if err != nil {
 		return err
 	}
+	// Nearly all that is allocated lives to the end, so Go's habit of letting the heap double only wastes memory.
+	defer debug.SetGCPercent(debug.SetGCPercent(50))
 	ctx, m := startMeter(cmd, "recalculating")
 	result, listed, err := workbook.RecalcWith(ctx, data, formula.Options{Now: calendar.FromTime(time.Now()), Progress: m.advance})
 	m.stop()

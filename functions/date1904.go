@@ -79,9 +79,11 @@ func isTime(v cell.Value) bool {
 func namesDate(label string) bool {
 	role := columns.Classify(label).Role
 	return role == columns.Expiry || role == columns.Date || slices.ContainsFunc(columns.Words(label), func(word string) bool {
-		return slices.Contains([]string{"date", "dates", "exdate", "datetime", "time", "timestamp", "asof", "until"}, word)
+		return slices.Contains(dateWords, word)
 	})
 }
+
+var dateWords = strings.Fields("date dates dt day datetime time timestamp asof until when ex xd exdate exday exdiv exdividend exdt extag dvdexdt")
 
 // moveLabelled moves the numbers under a header that names dates, and those to the right of
 // such a label outside any column. It reports whether there was such a header.

@@ -16,6 +16,14 @@ func TestCallsIn1904(t *testing.T) {
 		"AMERCALL": func(d day) []any {
 			return []any{90000, 80000, d(46500), 0.05, 0, 0.2, [][]any{{d(46400), 4000}, {"2027-03-01", 4000}}, 20261221}
 		},
+		"AMERPRICE": func(d day) []any {
+			table := [][]any{{"Ex-Dividend Date", "Amount", "Pay Date"}, {d(46400), 4000, d(46420)}}
+			return []any{"call", 90000, 80000, d(46500), 0.05, 0, 0.2, table, d(46377)}
+		},
+		"HOLIDAYS": func(d day) []any { return []any{d(46377), d(46420)} },
+		"DIVFORECAST": func(d day) []any {
+			return []any{[][]any{{d(45980), 1}, {d(46071), 1}, {d(46162), 1}, {d(46253), 1}, {d(46344), 1}}, d(46600), d(46377)}
+		},
 		"BERMPRICE": func(d day) []any {
 			return []any{"put", 90, 100, d(46700), 0.05, 0, 0.2, []any{d(46400), d(46500)}, nil, d(46377)}
 		},
@@ -44,7 +52,7 @@ func TestCallsIn1904(t *testing.T) {
 		if cell.Literal(got) != cell.Literal(want) || got.Cells[len(got.Cells)-1].Kind() != cell.KindNumber {
 			t.Errorf("%s gives %s, want %s", name, cell.Literal(got), cell.Literal(want))
 		}
-		if (dates > 0) != (name == "EXREGION" || name == "ATMVOL") {
+		if (dates > 0) != slices.Contains([]string{"EXREGION", "ATMVOL", "HOLIDAYS", "DIVFORECAST"}, name) {
 			t.Errorf("%s has %d dates in its result", name, dates)
 		}
 		if !slices.EqualFunc(grids, given.Grids(), func(a, b cell.Grid) bool { return cell.Literal(a) == cell.Literal(b) }) {

@@ -19,10 +19,9 @@ import (
 
 // recalc shows that a workbook costs in proportion to its size, with the address space capped at 2 GB.
 func recalc() {
-	const rows = 10_000
-	doctable.Heading("In each row", "CPU seconds, 10,000 rows", "100,000 rows", "Ratio", "Peak MB")
+	const rows = 5000
+	doctable.Heading("In each row", "CPU seconds, 5,000 rows", "50,000 rows", "Ratio", "Peak MB")
 	for _, c := range []struct{ name, formula string }{
-		{"a product", "C#*2"},
 		{"a running SUM", "SUM(C$1:C#)"},
 		{"a running SUMIFS", "SUMIFS(C$1:C#,B$1:B#,B#)"},
 		{"SUMIFS over whole columns, with a bound", `SUMIFS(C:C,B:B,B#,A:A,"<="&A#)`},

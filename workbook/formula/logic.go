@@ -62,6 +62,8 @@ func logical(f func(trues, falses int) bool) builtIn {
 			if o.omitted() || len(o.grid.Cells) == 1 && arg.Kind != syntax.Array {
 				if v := s.first(o); isError(v) || !isError(truth(v)) { // "true" counts, when it is given directly
 					add(truth(v))
+				} else if _, numeric := v.Numeric(); numeric {
+					s.unsupported("a number in quotes as a logical, on which versions of Excel differ")
 				}
 				continue
 			}

@@ -49,8 +49,8 @@ type Outcome struct {
 
 // concerned marks the formulas that the rule covers: the add-in's, those that depend on them, and
 // all that feeds either. So that the workbook agrees with itself, it goes on to the readers of any
-// cell that changed. Formulas with no stored result count too. The rest keep their bytes.
-func (e *engine) concerned() []bool {
+// cell that changed. A formula with no stored result gets one if that is beyond doubt. The rest keep their bytes.
+func (e *engine) concerned(rests []*node) []bool {
 	in := make([]bool, len(e.nodes))
 	if e.graph == nil {
 		return in
@@ -72,14 +72,14 @@ func (e *engine) concerned() []bool {
 		if len(n.calls) > 0 || hasAddin && n.opaque() {
 			include(n)
 			down.from(n, include)
-		} else if !n.Cached && n.fresh {
+		} else if !n.Cached && n.fresh && !n.blocked && (rests[n.id] == nil || e.MissingOnly) {
 			include(n)
 		}
 	}
 	for i := 0; i < len(queue); i++ {
 		up.from(queue[i], include)
-		if queue[i].changed() {
-			down.from(queue[i], include)
+		if n := queue[i]; n.changed() && (n.Cached || size(n.span) > 1) {
+			down.from(n, include)
 		}
 	}
 	return in
@@ -108,7 +108,7 @@ func (e *engine) outcome() *Outcome {
 		e.link()
 		rests = e.doubts()
 	}
-	concerned := e.concerned()
+	concerned := e.concerned(rests)
 	called, written := map[string]bool{}, map[*page][]*node{}
 	o.Bound = e.bindNames()
 	for _, n := range e.nodes {

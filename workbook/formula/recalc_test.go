@@ -36,6 +36,14 @@ func TestWhatIsWrittenAndWhatIsLeft(t *testing.T) {
 	}
 }
 
+func TestWhatHasNothingToDoWithSnellIsNotListed(t *testing.T) {
+	r := recalculate(t, newDraft().formula("A1", "100+10", nil).formula("B1", intrinsic("A1"), nil).formula("C1", "TANH(A1)", nil).
+		formula("D1", "A1*2", nil).formula("E1", "RAND()", 0.5).formula("F1", "E1", nil).bytes())
+	if r.expect(t, "B1", "10", "D1", "220"); len(r.Left) > 0 {
+		t.Error(r.Left)
+	}
+}
+
 func TestWhatCannotBeComputedIsListedWithItsDependents(t *testing.T) {
 	r := recalculate(t, newDraft().
 		formula("A1", `_xll.BDP("X","PX_LAST")`, 120).formula("B1", intrinsic("A1"), 1).formula("C1", "B1*2", 1).

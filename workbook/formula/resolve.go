@@ -106,6 +106,9 @@ func (e *engine) evaluate(n *node) (cell.Grid, error) {
 	}
 	longer := &attempt{tail: 2}
 	other, err := e.try(n, longer)
+	if err == nil && !n.spills && n.span.Rows() < min(result.Rows, other.Rows) { // the rest is not shown
+		other.Rows, other.Cells = result.Rows, other.Cells[:min(len(result.Cells), len(other.Cells))]
+	}
 	if err == nil && short.seen == longer.seen && result.Rows == other.Rows && slices.EqualFunc(result.Cells, other.Cells, same) {
 		return result, nil
 	}
