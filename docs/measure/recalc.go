@@ -19,6 +19,12 @@ import (
 
 // recalc shows that a workbook costs in proportion to its size, with the address space capped at 2 GB.
 func recalc() {
+	nearTheLimits()
+	fmt.Println()
+	tenTimesTheRows()
+}
+
+func tenTimesTheRows() {
 	const rows = 5000
 	doctable.Heading("In each row", "CPU seconds, 5,000 rows", "50,000 rows", "Ratio", "Peak MB")
 	for _, c := range []struct{ name, formula string }{
@@ -41,8 +47,9 @@ func recalc() {
 		large, peak := measure(10 * rows)
 		fmt.Printf("| %s | %.2f | %.2f | %.1f | %d |\n", c.name, small, large, large/small, peak)
 	}
+}
 
-	fmt.Println()
+func nearTheLimits() {
 	doctable.Heading("Input", "Outcome", "CPU seconds", "Peak MB")
 	refuse := func(name, command, path string) {
 		said, cpu, peak := capped(command, path, "-o", file("out.xlsx"))

@@ -18,8 +18,9 @@ const (
 	widestGap      = 64
 )
 
-// surveyAt is the number of cells (256 MB) past which Loader.Survey is asked.
-const surveyAt = 16_000_000
+// surveyAt is the number of cells (96 MB) past which Loader.Survey is asked. In 2 GB of address
+// space, Go's own reservations can leave as little as 320 MB.
+const surveyAt = 6_000_000
 
 var errTooManyCells = fmt.Errorf("the file has more than %d cells, which is the limit; split it", MaxCells)
 
