@@ -306,6 +306,9 @@ func (p placed) appendEdits(edits []sheet.Edit, i int, book *sheet.Book, format 
 		if t.fresh || p.page.made || p.Sheet.At(c.Row, t.col).IsBlank() {
 			e.Look = t.look // a column that the user has formatted since keeps that
 		}
+		if p.page.made && t.name == noteName && proseWidth(len(e.Value.String())) > mostNote {
+			e.Look = longNoteLook
+		}
 		edits = append(edits, e)
 	}
 	claims := p.page.claims

@@ -233,9 +233,11 @@ func (p *page) startFor(blocks []*block, count int, taken []sheet.Area) int {
 	return p.room(area, taken)
 }
 
+// The bounds on the width of a note's column. A longer note wraps.
+const leastNote, mostNote = 24, 110
+
 // setWidths fits each new column to its header, and a note's to the notes.
 func (p *page) setWidths() {
-	const leastNote, mostNote = 24, 90
 	last := 0 // of the user's columns, whose widths stay
 	for _, b := range p.blocks {
 		last = max(last, b.area.Right)

@@ -24,6 +24,7 @@ var (
 	resultHeader = &sheet.Look{Like: -1, Style: &sheet.Style{Bold: true, Colour: "FFFFFF", Fill: green, Align: "right", Wrap: true}}
 	noteHeader   = &sheet.Look{Like: -1, Style: &sheet.Style{Bold: true, Colour: "FFFFFF", Fill: green, Align: "left", Indent: 1, Wrap: true}}
 	textLook     = &sheet.Look{Like: -1, Style: noteStyle}
+	longNoteLook = &sheet.Look{Like: -1, Style: &sheet.Style{Align: "left", Indent: 1, Wrap: true}}
 	percentLook  = &sheet.Look{Like: -1, Number: "0.00%"}
 	logicalStyle = &sheet.Style{Align: "right"} // Excel would centre it
 	logicalLook  = &sheet.Look{Like: -1, Number: numberFormats["exercise"], Style: logicalStyle}

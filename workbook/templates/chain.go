@@ -120,7 +120,7 @@ func market(b *builder, d *data) {
 		{"marks", marks, "market values the quotes together; own, each alone"},
 	} {
 		b.put(at("F", 9+i), look{role: note}, o.name)
-		b.put(at("G", 9+i), look{role: input}, o.value)
+		b.put(at("G", 9+i), look{input, logical + ";@"}, o.value)
 		b.put(at("H", 9+i), look{role: remark}, " "+o.help)
 	}
 	b.define("Options", "Market!$F$5:$G$12")
