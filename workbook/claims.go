@@ -75,6 +75,7 @@ func (p *page) findClaims() (arrays []sheet.Area, err error) {
 		err = p.file.EachFormula(p.Sheet, func(f xlsx.Formula) {
 			own := sheet.Area{Top: f.Row, Left: f.Col, Bottom: f.Row, Right: f.Col}
 			switch {
+			case f.Text == "TRUE()" || f.Text == "FALSE()" || f.Text == string(cell.NoValue): // LibreOffice saves such values so
 			case isFilled(f, names[f.Col]):
 				p.claim(own, ourFormula)
 			case f.Type == "shared" || f.Area == own:
@@ -185,7 +186,7 @@ func (t *target) couldHold(v cell.Value) bool {
 }
 
 // logicals is TRUE and FALSE in the commoner languages of Excel.
-var logicals = strings.Fields("TRUE FALSE WAHR FALSCH VRAI FAUX VERDADERO VERDADEIRO VERO FALSO WAAR ONWAAR SANT SANN SAND FALSKT FALSK USANN " +
+var logicals = strings.Fields("1 0 TRUE FALSE WAHR FALSCH VRAI FAUX VERDADERO VERDADEIRO VERO FALSO WAAR ONWAAR SANT SANN SAND FALSKT FALSK USANN " +
 	"TOSI EPÄTOSI PRAWDA FAŁSZ PRAVDA NEPRAVDA IGAZ HAMIS DOĞRU YANLIŞ ИСТИНА ЛОЖЬ")
 
 // findEmptied lists the results of an earlier fill on rows that no longer hold their contract.

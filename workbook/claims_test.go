@@ -151,3 +151,10 @@ func TestEveryFormulaThatAFillWritesIsKnownAgain(t *testing.T) {
 		}
 	}
 }
+
+func TestALogicalThatLibreOfficeSavedIsStillOurs(t *testing.T) {
+	d := newDesk(t).fill("--vol=0.2", "--outputs=exercise")
+	d.check(d.SetCellFormula(d.page, "I6", "FALSE()"))
+	d = d.fill("--vol=0.2", "--outputs=exercise")
+	equal(t, "I6", d.formula("I6")+d.text("I6"), "1")
+}
