@@ -41,6 +41,9 @@ func (w *world) complete(s Settings, detail Detail) (Settings, error) {
 	if tight || len(w.levels) > 0 {
 		paths = 200_000
 	}
+	if tight && w.continuous && len(w.Dividends) > 0 { // exercise then gathers at the ex-dates, where the choice is plain
+		paths = 80_000
+	}
 	switch s.Estimator {
 	case Fresh:
 		s.Paths = cmp.Or(s.Paths, afford(paths, 6e7))
