@@ -46,6 +46,9 @@ type Options struct {
 	InUnderlying bool
 	// Calendar is the exchange's. With nil, every moment is taken as it is written.
 	Calendar *exchange.Calendar
+	// Positions reads a file of holdings. It must have quantities, its stock rows are among the
+	// contracts, and its options may lack a spot and a quote.
+	Positions bool
 }
 
 // Contract is one call or put, with its market, its quote, its row and any note. A number that
@@ -124,7 +127,8 @@ func (o *Options) Values(book *sheet.Book) *table.Values {
 func Find(ctx context.Context, book *sheet.Book, o Options) (*Chain, error) {
 	t := tableOf(book)
 	asked := contracts.Options{Given: o.Given, AsOfZone: o.AsOfZone, Columns: o.Columns, Order: o.Order, Decimal: o.Decimal,
-		CashDividends: o.CashDividends, Future: o.Future, QuoteScale: o.QuoteScale, InUnderlying: o.InUnderlying, Calendar: o.Calendar}
+		CashDividends: o.CashDividends, Future: o.Future, QuoteScale: o.QuoteScale, InUnderlying: o.InUnderlying, Calendar: o.Calendar,
+		Positions: o.Positions}
 	if o.SpotImplied {
 		asked.Optional = []columns.Role{columns.Spot}
 	}

@@ -53,6 +53,9 @@ type Options struct {
 	// ForFits reads a table as data for a fit: the vol column is a state of the market and not a
 	// vol to price at, weights and counts are read, and a date column comes before a given Date.
 	ForFits bool
+	// Positions reads a table of holdings. It must have quantities, its stock rows are passed on
+	// too, and its options may lack a spot and a quote.
+	Positions bool
 }
 
 // Contract is one call or put. A number that the table does not give is NaN, and a date 0.
@@ -94,6 +97,13 @@ type Contract struct {
 	Multiplier float64
 	// Weight is the row's weight in a fit, or the number of contracts exercised.
 	Weight float64
+
+	// Quantity is the number of contracts or shares held, negative if they are short.
+	Quantity float64
+	// Stock says that the row holds the underlying itself. It then has no type, strike or expiry.
+	Stock bool
+	// Account tells one account from another, and is not to be shown.
+	Account string
 }
 
 // Start returns the moment from which the years to Ends count. It is Date, with the hour of its
