@@ -64,8 +64,8 @@ func TestEuropeanIsAMixtureOfHestonsFormula(t *testing.T) {
 func TestEuropeanAgainstSimulation(t *testing.T) {
 	slow(t)
 	const steps, paths = 100, 30_000
-	y := Yield{Kappa: 1, Theta: 0.03, Vol: 0.1, Rho: 0.7}
-	o := withYield(option.Put, option.European, equity, y)
+	o := withYield(option.Call, option.European, equity, Yield{Kappa: 1, Theta: 0.03, Vol: 0.1, Rho: 0.9})
+	o.Strike = 125 // where delta depends most on the variance, and so its correlation with the yield tells
 	stride, random := o.Model.Stride(1.0/steps), rand.New(rand.NewPCG(1, 2))
 	gains := make([]float64, paths)
 	for n := range gains {
@@ -80,7 +80,7 @@ func TestEuropeanAgainstSimulation(t *testing.T) {
 	gain, spread := stat.MeanStdDev(gains, nil)
 	want := must(equity.Europeans(t.Context(), []option.Contract{o.Contract}, o.Market))[0] + gain
 	// Euler's steps cost about one part in their number of the gain.
-	near(t, "put", must(o.Price(t.Context())), want, 3*spread/math.Sqrt(paths)+2*math.Abs(gain)/steps)
+	near(t, "call", must(o.Price(t.Context())), want, 3*spread/math.Sqrt(paths)+2*math.Abs(gain)/steps)
 }
 
 // explicit values an American option with a constant vol by the plainest scheme in ln S and q,
