@@ -135,7 +135,7 @@ func (e *engine) try(n *node, a *attempt) (result cell.Grid, err error) {
 		case halt:
 			err = p.error
 		default: // a fault of ours costs one cell, which is listed
-			err = fmt.Errorf("Snell failed on it (%v); please report the formula", p) //lint:ignore ST1005 a name
+			err = fmt.Errorf("it is a formula on which Snell failed (%v); please report it", p)
 		}
 	}(e.depth)
 
