@@ -10,7 +10,7 @@ import (
 	"snell/workbook"
 )
 
-const version = "1.0.0"
+const version = "1.1.0"
 
 func init() { workbook.Version = version }
 

@@ -33,12 +33,14 @@ type Pool struct {
 	mu       sync.Mutex
 	used     int64
 	opened   int64
-	requests map[*request]struct{} // those that hold memory, or wait for it
-	changed  chan struct{}         // closed to wake those that wait; nil if none does
+	requests *requestSet   // those that hold memory, or wait for it; a pointer, so that a Pool stays comparable
+	changed  chan struct{} // closed to wake those that wait; nil if none does
 }
 
+type requestSet map[*request]struct{}
+
 // NewPool returns a pool of this many bytes.
-func NewPool(bytes int64) *Pool { return &Pool{limit: bytes, requests: map[*request]struct{}{}} }
+func NewPool(bytes int64) *Pool { return &Pool{limit: bytes, requests: &requestSet{}} }
 
 // small is the size up to which a request may use the pool's last eighth, so that
 // large ones cannot starve single cells.
@@ -92,8 +94,10 @@ func (a *account) add(bytes int64) {
 	a.held.Add(bytes)
 	a.used += bytes
 	a.pool.used += bytes
-	if a.pool.requests[a.request] = struct{}{}; a.used == 0 && a.waiting == 0 {
-		delete(a.pool.requests, a.request)
+	if a.used == 0 && a.waiting == 0 {
+		delete(*a.pool.requests, a.request)
+	} else {
+		(*a.pool.requests)[a.request] = struct{}{}
 	}
 }
 
@@ -163,7 +167,7 @@ func (a *account) wait(ctx context.Context, bytes int64) {
 // breakDeadlock refuses the youngest request that holds memory, if all that hold any are waiting in vain.
 func (p *Pool) breakDeadlock() {
 	var youngest *request
-	for r := range p.requests {
+	for r := range *p.requests {
 		if r.waiting == 0 || r.refused || r.fits(r.needs) {
 			return
 		}

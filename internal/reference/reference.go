@@ -21,24 +21,23 @@ func Root() string {
 	return filepath.Join(filepath.Dir(file), "..", "..")
 }
 
-// Shared returns the path of a third-party file in ../shared, and skips the
-// test where it is absent.
+// Shared returns the path of a third-party file in ../shared, or calls Missing.
 func Shared(t testing.TB, name string) string {
 	t.Helper()
 	path := filepath.Join(Root(), "..", "shared", name)
 	if _, err := os.Stat(path); err != nil {
-		t.Skipf("../shared/%s is absent", name)
+		Missing(t, "../shared/"+name)
 	}
 	return path
 }
 
-// Missing skips a test that lacks a tool, or fails it in CI, which installs them all.
+// Missing skips a test that lacks a tool or a file, or fails it in CI, which has them all.
 func Missing(t testing.TB, tool string) {
 	t.Helper()
 	if os.Getenv("SNELL_REQUIRE_TOOLS") != "" {
-		t.Fatalf("%s is not installed", tool)
+		t.Fatalf("%s is missing", tool)
 	}
-	t.Skipf("%s is not installed", tool)
+	t.Skipf("%s is missing", tool)
 }
 
 // Tool returns the path of a program, or calls Missing.
