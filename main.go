@@ -65,7 +65,7 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:      true,
 		CompletionOptions: cobra.CompletionOptions{HiddenDefaultCmd: true},
 	}
-	root.AddCommand(demoCommand(), callCommand(), functionsCommand(), fillCommand(), exercisesCommand(), recalcCommand(), templateCommand(), serveCommand(),
+	root.AddCommand(demoCommand(), callCommand(), functionsCommand(), fillCommand(), riskCommand(), exercisesCommand(), recalcCommand(), templateCommand(), serveCommand(),
 		installCommand(), uninstallCommand(), statusCommand(), doctorCommand(), backgroundCommand(), versionCommand())
 	root.SetHelpCommand(helpCommand())
 	return root

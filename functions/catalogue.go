@@ -52,6 +52,7 @@ type group struct {
 var all, byName = index([]group{
 	{"Prices, Greeks and implied vol", pricing},
 	{"Early exercise", exercise},
+	{"Positions", positions},
 	{"Dates, curves and trees", schedules},
 	{"Caps, barriers and lookbacks", exotics},
 	{"Simulation", simulation},

@@ -129,6 +129,13 @@ type placedContract struct {
 	run *contracts.Run
 }
 
+func contractsOf(all []placedContract) (flat []*contracts.Contract) {
+	for i := range all {
+		flat = append(flat, &all[i].Contract)
+	}
+	return flat
+}
+
 func markChain(c *call) (cell.Grid, error) {
 	quotes := c.arg(chainQuotes)
 	cols, err1 := readChainColumns(c.arg(chainOutputs))
@@ -141,7 +148,11 @@ func markChain(c *call) (cell.Grid, error) {
 	if err != nil {
 		return cell.Grid{}, err
 	}
-	chain, err := m.fit(c, all, c.arg(chainEvents))
+	s, err := m.settings(c, contractsOf(all), c.arg(chainEvents))
+	if err != nil {
+		return cell.Grid{}, err
+	}
+	chain, err := c.fit(contractsOf(all), s)
 	if err != nil {
 		return cell.Grid{}, err
 	}
@@ -222,5 +233,15 @@ func lacking(name string, lack *contracts.Lack) error {
 	if cures != nil {
 		cure += ", or the options " + strings.Join(cures, "; ")
 	}
-	return fmt.Errorf("in %s, Snell %s; %s. Its headers are %s", name, lack.What(), cure, strings.Join(lack.Headers[:min(len(lack.Headers), 30)], ", "))
+	return reworded{lack, fmt.Sprintf("in %s, Snell %s; %s. Its headers are %s", name, lack.What(), cure, strings.Join(lack.Headers[:min(len(lack.Headers), 30)], ", "))}
 }
+
+// reworded is an error with other words.
+type reworded struct {
+	cause error
+	text  string
+}
+
+func (r reworded) Error() string { return r.text }
+
+func (r reworded) Unwrap() error { return r.cause }

@@ -16,7 +16,7 @@ var columnLabels = map[string]string{
 	"AMERBARRIER": "price", "AMERLOOKBACK": "price", "NPPRICE": "price", "SVPRICE": "price",
 	"LSMVALUE": "value", "NPDELTA": "delta", "HOLIDAYS": "date",
 	"AMERIV": "iv", "EUROIV": "iv", "NPVOL": "iv",
-	"HISTVOL": "vol", "EWMAVOL": "vol", "EGARCHVOL": "vol",
+	"AMERSCENARIO": "profit", "HISTVOL": "vol", "EWMAVOL": "vol", "EGARCHVOL": "vol",
 	"EXBOUNDARY": "boundary", "SVBOUNDARY": "boundary", "NPBOUNDARY": "moneyness",
 	"DIVFORECAST":   "ex-date,amount",
 	"AMERPERPETUAL": "price,boundary", "AMERBOUNDS": "lower,upper,boundary", "GBMBAND": "estimate,lower,upper",

@@ -17,7 +17,9 @@ import (
 	"snell/internal/valuation"
 )
 
-var marketOptions = optionsParam("The names are snell fill's flags: asof, spot, rate, yield, vol, expiry, type, style, future, calendar and marks; and underlying")
+const marketHelp = "The names are asof, spot, rate, yield, vol, expiry, type, style, future, calendar, marks and underlying"
+
+var marketOptions = optionsParam(marketHelp)
 
 // marketSettings is what options say of a chain and its market, as the flags of snell fill do.
 type marketSettings struct {
@@ -70,13 +72,11 @@ func readMarket(o *read.Options) (*marketSettings, error) {
 	return m, o.Err()
 }
 
-// fit values some contracts together, with the call's dividends and these events.
-func (m *marketSettings) fit(c *call, all []placedContract, events cell.Grid) (*valuation.Chain, error) {
-	flat := make([]*contracts.Contract, len(all))
+// settings returns how to value some contracts, with the call's dividends and these events.
+func (m *marketSettings) settings(c *call, flat []*contracts.Contract, events cell.Grid) (valuation.Settings, error) {
 	var names records.Names
-	for i := range all {
-		flat[i] = &all[i].Contract
-		names.Add(all[i].Underlying)
+	for _, contract := range flat {
+		names.Add(contract.Underlying)
 	}
 	schedules, dates := map[string]read.Schedule{}, map[string][]float64{}
 	for _, contract := range flat {
@@ -87,11 +87,11 @@ func (m *marketSettings) fit(c *call, all []placedContract, events cell.Grid) (*
 		var err1, err2 error
 		schedules[name], err1 = read.DividendsOf(c.arg(dividendsParam), cmp.Or(name, m.underlying))
 		dates[name], err2 = read.Events(events, cmp.Or(name, m.underlying))
-		if err1 == nil {
+		if err1 == nil && !contract.Stock {
 			err1 = checkOwner(c.arg(dividendsParam), schedules[name], contract.Date, &names)
 		}
 		if err := cmp.Or(dividendsParam.rangeRefusal(err1), chainEvents.rangeRefusal(err2)); err != nil {
-			return nil, err
+			return m.valuing, err
 		}
 	}
 	s := m.valuing
@@ -99,6 +99,11 @@ func (m *marketSettings) fit(c *call, all []placedContract, events cell.Grid) (*
 	if !c.arg(dividendsParam).IsVoid() {
 		s.Dividends = func(underlying string) read.Schedule { return schedules[underlying] }
 	}
+	return s, nil
+}
+
+// fit fits the markets of some contracts.
+func (c *call) fit(flat []*contracts.Contract, s valuation.Settings) (*valuation.Chain, error) {
 	chain, err := valuation.Fit(c.ctx, flat, s)
 	if p, ok := errors.AsType[*problem.Problem](err); ok {
 		return nil, marketOptions.rangeRefusal(errors.New("in options, " + p.Message + "; give a number for " + p.Field))

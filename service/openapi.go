@@ -55,11 +55,17 @@ func openAPI(version string) object {
 		"/v1/openapi.json": operation("This description", nil, nil, anyObject),
 	}
 	file := content("application/octet-stream", object{})
-	var flags []object
-	newFillQuery().flags.VisitAll(func(f *pflag.Flag) {
-		_, help := pflag.UnquoteUsage(f)
-		flags = append(flags, queryParam(f.Name, help, false))
-	})
+	params := func(set *pflag.FlagSet) (all []object) {
+		set.VisitAll(func(f *pflag.Flag) {
+			_, help := pflag.UnquoteUsage(f)
+			all = append(all, queryParam(f.Name, help, false))
+		})
+		return all
+	}
+	flags := params(newFillQuery().flags)
+	form := object{"schema": record(object{"positions": object{}, "quotes": arrayOf(object{})}, "positions")}
+	paths["/v1/risk"] = operation("Value the positions in a file, or in a form with chains", params(newRiskQuery().flags),
+		object{"application/octet-stream": object{"schema": object{}}, "multipart/form-data": form}, file)
 	paths["/v1/fill"] = operation("Fill the option chains in an xlsx or CSV file", flags, file, file)
 	paths["/v1/recalc"] = operation("Compute the add-in's formulas in a workbook", nil, file, file)
 	placed := append(slices.Clone(flags), queryParam("origin", originHelp, false), queryParam("dates", datesHelp, false))

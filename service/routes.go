@@ -48,6 +48,7 @@ func NewHandler(about About, log *slog.Logger) http.Handler {
 	api.Match(read, "/fn/:name", s.plainCall)
 	api.OPTIONS("/fn/:name", func(c echo.Context) error { return c.NoContent(http.StatusNoContent) }) // LibreOffice asks first
 	api.POST("/fill", fill)
+	api.POST("/risk", risk)
 	api.POST("/recalc", recalc)
 	api.POST("/chain", describeChain)
 	api.POST("/marks", marks)

@@ -28,7 +28,7 @@ func marketSummary(read []string, fitted *valuation.Chain) (lines []string, prob
 	lines, problems = slices.Clone(read), fitted.Spots()
 	if yields := fitted.Yields(); yields != "" {
 		lines = append(slices.DeleteFunc(lines, func(line string) bool {
-			return strings.HasPrefix(line, "yield: 0, assumed") || fitted.ImplyYield && strings.HasPrefix(line, "yield: ")
+			return assumesNoYield(line) || fitted.ImplyYield && strings.HasPrefix(line, "yield: ")
 		}), yields)
 	}
 	if fitted.Rates != nil {
@@ -38,4 +38,9 @@ func marketSummary(read []string, fitted *valuation.Chain) (lines []string, prob
 		lines = append(lines, p.Error())
 	}
 	return lines, problems
+}
+
+// assumesNoYield reports whether a line of the reading's summary says that a yield of 0 was assumed.
+func assumesNoYield(line string) bool {
+	return strings.HasPrefix(line, "yield: 0, assumed") || strings.HasPrefix(line, "yield: 0 beside")
 }

@@ -92,7 +92,7 @@ func TestMarksRecoverTheMarket(t *testing.T) {
 	}
 	// The deepest put earns a day's interest on the strike, less a day's yield on the stock.
 	says(t, summaryOf(t, s.csv()), `yield: implied by calls and puts for 3 of 3`, fmt.Sprintf(`%d to exercise today`, advised),
-		`exercise tonight: \S+ 130 put \(row \d+\) gains 0\.012\d a share\n`)
+		`exercise tonight: \S+ 130 put \(row \d+\) gains 0\.01\d\d a share\n`)
 
 	for _, r := range tidy(t, s.csv(), "--marks=own") {
 		if r["yield"] != "0" || r["iv"] == "" && r["delta"] != "" || r["iv"] != "" && r["exercise"] != "FALSE" {
@@ -124,6 +124,15 @@ func TestAnUnknownDividendIsNoReasonToExerciseEarly(t *testing.T) {
 	s := simulated{spot: 100, shown: 100, days: []int{7, 21, 35, 63}, dividends: []option.Dividend{{Time: 28.0 / 365, Amount: 1.5}}}
 	for _, r := range tidy(t, s.csv()) {
 		if r["exercise"] == "TRUE" && (r["type"] == "call" || r.Number("years") > 28.0/365) {
+			t.Errorf("advised: %v", r)
+		}
+	}
+}
+
+// Three cents on the spot are a yield of 5% over two days.
+func TestASpotALittleOffIsNoReasonToExerciseCalls(t *testing.T) {
+	for _, r := range tidy(t, simulated{spot: 100, shown: 100.03, days: []int{2, 35}}.csv()) {
+		if r["exercise"] == "TRUE" && r["type"] == "call" {
 			t.Errorf("advised: %v", r)
 		}
 	}

@@ -1,7 +1,7 @@
 // Measure prints the tables of docs/performance.md and docs/reliability.md. It builds
 // snell, and times it from outside, beside its peers. Run it on Linux, at the top of the checkout:
 //
-//	go run ./docs/measure speed|dividends|fill|load|limits|recalc
+//	go run ./docs/measure speed|dividends|risk|fill|load|limits|recalc
 package main
 
 import (
@@ -16,7 +16,7 @@ import (
 	"strings"
 )
 
-var measures = map[string]func(){"speed": speed, "dividends": dividendSpeed, "fill": fill, "load": load, "limits": limits, "recalc": recalc}
+var measures = map[string]func(){"speed": speed, "dividends": dividendSpeed, "risk": risk, "fill": fill, "load": load, "limits": limits, "recalc": recalc}
 
 // scratch is a folder for what is built and written.
 var scratch string

@@ -21,8 +21,8 @@ func (g *Group) carries() (list []carry) {
 	for _, t := range g.Market.Terms {
 		if t.Pairs > 0 {
 			o := g.Market.Option(option.Contract{Expiry: t.Years}, option.European)
-			yield := g.holder.settledYield(&o, g.Now)
-			c = carry{t.Years, min(c.least, yield), max(c.most, yield-forwardNoise/t.Years)}
+			yield, years := g.holder.settledYield(&o, g.Now)
+			c = carry{t.Years, min(c.least, yield), max(c.most, yield-forwardNoise/years)}
 			list = append(list, c)
 		}
 	}
@@ -35,7 +35,12 @@ func (g *Group) carries() (list []carry) {
 // when it falls. A call gains nothing by exercise before a payment that they do not show yet, and a
 // put should wait for one that they do. So each takes the earlier yield that says most for holding.
 func (g *Group) adviceYield(o *vanilla.Option, r *Row) float64 {
-	yield := g.holder.settledYield(o, r.Now)
+	yield, years := g.holder.settledYield(o, r.Now)
+	// Over a few days, a spot that is a cent off the quotes' is a large yield. So what noise can explain is
+	// taken for 0, but for a put at the quotes' own spot, whose rate the yield also corrects.
+	if o.Type == option.Call || g.Market.Spot != g.Market.ImpliedSpot {
+		yield = math.Copysign(max(math.Abs(yield)-forwardNoise/years, 0), yield) + 0
+	}
 	earlier := sort.Search(len(g.carry), func(i int) bool { return g.carry[i].years >= g.years(r) })
 	switch {
 	case earlier == 0 || len(o.Dividends) > 0:

@@ -154,7 +154,16 @@ func (g *Group) oneSpot() bool {
 }
 
 // years returns a row's time to expiry from the group's moment, which may be later than its own.
-func (g *Group) years(r *Row) float64 { return r.Expiry - r.Now.Until(g.Now) }
+func (g *Group) years(r *Row) float64 {
+	// A plain date means its close, so against a moment with a time of day only whole days count.
+	switch {
+	case r.Now == 0 || g.Now == 0:
+		return r.Expiry
+	case r.Now.Timed() != g.Now.Timed():
+		return r.Expiry - r.Now.Day().Until(g.Now.Day())
+	}
+	return r.Expiry - r.Now.Until(g.Now)
+}
 
 // describe sets the rates, yields, dividends and days of a market from its rows.
 func (g *Group) describe(in *market.Inputs, s *Settings) {
@@ -211,4 +220,32 @@ func (g *Group) quotes() []market.Quote {
 		quotes = append(quotes, q)
 	}
 	return quotes
+}
+
+// Adopt puts a row from elsewhere in the group's market, to be valued at its fair vol. The row keeps
+// a spot, rate or yield of its own; a yield counts as its own unless ImplyYield is set.
+func (g *Group) Adopt(r *Row) {
+	r.group, r.Quote = g, math.NaN()
+	years := g.years(r)
+	if math.IsNaN(r.Spot) {
+		r.Spot = g.Market.Spot
+	}
+	if math.IsNaN(r.Rate) {
+		r.Rate = g.Market.Rate(years)
+	}
+	r.Future = r.Future || g.First().Future
+	if r.Future {
+		r.Yield = r.Rate
+	} else if r.ImplyYield {
+		r.Yield = g.Market.Yield(years) + (r.Rate - g.Market.Rate(years))
+	}
+}
+
+// Gap returns the years between a row's expiry and the nearest that has quotes in the group's market.
+func (g *Group) Gap(r *Row) float64 {
+	gap := math.Inf(1)
+	for _, t := range g.Market.Terms {
+		gap = min(gap, math.Abs(t.Years-g.years(r)))
+	}
+	return gap
 }

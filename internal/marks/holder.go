@@ -78,15 +78,15 @@ func (h *Holder) life(o *vanilla.Option, now calendar.Date) (s *span, first, las
 }
 
 // settledYield returns the yield that gives an option's forward when carry runs between settlement
-// dates. A yield that was implied over calendar time holds the difference between the two, such as
+// dates, and the time between those. A yield that was implied over calendar time holds the difference between the two, such as
 // the weekend's interest in a Friday expiry, and the once-a-day rule would count that twice.
-func (h *Holder) settledYield(o *vanilla.Option, now calendar.Date) float64 {
+func (h *Holder) settledYield(o *vanilla.Option, now calendar.Date) (yield, years float64) {
 	s, first, last := h.life(o, now)
 	if last <= first || s.closes[last].Settles == s.closes[first].Settles {
-		return o.Yield
+		return o.Yield, o.Expiry
 	}
-	years := float64(s.closes[last].Settles-s.closes[first].Settles) / calendar.DaysPerYear
-	return o.Rate - (o.Rate-o.Yield)*o.Expiry/years
+	years = float64(s.closes[last].Settles-s.closes[first].Settles) / calendar.DaysPerYear
+	return o.Rate - (o.Rate-o.Yield)*o.Expiry/years, years
 }
 
 // Advice is the decision on an American option for tonight.
@@ -158,4 +158,20 @@ func drops(dividends []option.Dividend, now calendar.Date, days []calendar.Date)
 func (h *Holder) EarnsNothing(now calendar.Date) bool {
 	tonight := h.calendar.Next(now - 1)
 	return h.calendar.Settlement(tonight) == h.calendar.Settlement(h.calendar.Next(tonight))
+}
+
+// CloseNear returns the years from now to the last close before the day that is so many years off,
+// or else to the first close on or after that day. It is 0 for tonight's.
+func (h *Holder) CloseNear(now calendar.Date, years float64, before bool) float64 {
+	day := h.calendar.Next(now.After(years) - 1)
+	if before {
+		day = h.calendar.Previous(day)
+	}
+	if day <= h.calendar.Next(now-1) {
+		return 0
+	}
+	if now.Timed() {
+		_, day = h.calendar.Hours(day)
+	}
+	return now.Until(day)
 }

@@ -115,3 +115,21 @@ func (m *Mark) Charm() (charm float64, err error) {
 	}
 	return charm, nil
 }
+
+// After returns the mark some years on, within its life, if the spot only falls by the dividends.
+func (m *Mark) After(years float64) Mark {
+	// A dividend at that very moment has been paid, however its time was rounded.
+	const rounding = 1e-12
+	then := *m
+	then.Option, then.advised = m.Later(years), false
+	if len(then.Dividends) > 0 && then.Dividends[0].Time < rounding {
+		then.Dividends = then.Dividends[1:]
+	}
+	for _, d := range m.Dividends[:len(m.Dividends)-len(then.Dividends)] {
+		then.Spot -= d.Amount
+	}
+	if m.Now != 0 {
+		then.Now = m.Now.After(years)
+	}
+	return then
+}

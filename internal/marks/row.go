@@ -37,8 +37,11 @@ func (r *Row) Mark(dividends []option.Dividend) Marked {
 	g, nan := r.group, math.NaN()
 	m := Marked{IV: nan, Mark: Mark{
 		Option:  vanilla.Option{Contract: r.Contract, Market: r.Market, Style: r.Style, Dividends: dividends},
-		FairVol: nan, Bid: r.Bid, Ask: r.Ask, Future: r.Future, Holder: g.holder, Now: r.Now,
+		FairVol: nan, Bid: r.Bid, Ask: r.Ask, Future: r.Future, Now: r.Now,
 	}}
+	if r.Now != 0 {
+		m.Holder = g.holder
+	}
 	if !math.IsNaN(r.Quote) {
 		if iv, err := m.ImpliedVol(r.Quote); err != nil {
 			m.NoIV = err
@@ -68,7 +71,7 @@ func (r *Row) Mark(dividends []option.Dividend) Marked {
 		m.FairVol = m.Vol
 	}
 	m.AdviceVol, m.AdviceYield = m.FairVol, m.Yield
-	if m.Holder != nil && g.implied {
+	if m.Holder != nil && g.implied && r.ImplyYield {
 		m.AdviceYield = g.adviceYield(&m.Option, r)
 	}
 	if m.Basis == GivenVol {

@@ -41,12 +41,16 @@ type Highlight struct {
 	Col  int
 }
 
-// Smile is a chart of implied vols against strikes.
+// Smile is a chart of lines: implied vols against strikes, unless its axes say otherwise.
 type Smile struct {
 	Title    string
 	Row, Col int // of its corner
 	Lines    []Line
+	X, Y     Axis
 }
+
+// Axis is the title of an axis, and the format of its numbers.
+type Axis struct{ Title, Format string }
 
 // Line is a line of a chart: cells of the chart's sheet, and the numbers that they hold.
 type Line struct {

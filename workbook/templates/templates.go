@@ -27,6 +27,8 @@ type Template struct {
 var all = []Template{
 	{"starter", "One contract, its Greeks and its exercise boundary, with a dividend table", starter, ""},
 	{"chain", "Paste quotes; get implied vols, Greeks, the smile and what to exercise today", chain, ""},
+	{"positions", "Paste positions; get Greeks in money, scenarios, and tonight's exercises and assignments", positions,
+		"positions; paste those on its first sheet, or run snell risk on the file"},
 	{"calibration", "Implied yields, the nonparametric surface and Heston's model beside the market", calibration, ""},
 	{"research", "Volatility filters, where holders exercise, and whether vol and yield explain prices", research,
 		"years of closes, quotes and exercises; write it without --from, and paste those on its sheets"},

@@ -101,6 +101,15 @@ var findings = map[string]func(made){
 		m.within("Chain", "G47", 15, 15.01) // the 115 put is quoted at its exercise value, and must be valued within a cent of it
 		m.within("Chain", "G5", 1, 20)      // some puts, far in the money
 	},
+	"positions": func(m made) {
+		sum := 0.0
+		for row := 9; row <= 15; row++ { // at their own vols, the positions are worth their prices
+			sum += m.number("Positions", at("E", row)) * m.number("Positions", at("F", row)) * map[bool]float64{true: 1, false: 100}[row == 9 || row == 13]
+		}
+		m.within("Risk", "F14", sum-10, sum+10)    // a cent on the deep options, which take another's vol
+		m.within("Risk", "N6", 0.3, 0.9)           // the deep call gains most of tomorrow's dividend
+		m.within("Scenarios", "C7", -25000, -5000) // the puts hedge only a part of the stock
+	},
 	"calibration": func(m made) {
 		m.within("Fits", "J9", exampleMarket.Yield-1e-4, exampleMarket.Yield+1e-4) // a cent in a year's forward
 		m.within("Fits", "B11", -1, 0)                                             // the skew falls

@@ -1,6 +1,7 @@
 package xlsx
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -96,7 +97,8 @@ func chartXML(sheetName string, smile *sheet.Smile) string {
 	return `<c:chartSpace xmlns:c="` + drawingNamespace + `/chart" xmlns:a="` + drawingNamespace + `/main"><c:roundedCorners val="0"/><c:chart>` +
 		titleXML(smile.Title, 13) + `<c:autoTitleDeleted val="0"/><c:plotArea><c:layout/>` +
 		`<c:scatterChart><c:scatterStyle val="lineMarker"/><c:varyColors val="0"/>` + series.String() + `<c:axId val="1"/><c:axId val="2"/></c:scatterChart>` +
-		axisXML(1, "b", "Strike", "General", xs) + axisXML(2, "l", "Implied vol", "0.0%", ys) +
+		axisXML(1, "b", cmp.Or(smile.X.Title, "Strike"), cmp.Or(smile.X.Format, "General"), xs) +
+		axisXML(2, "l", cmp.Or(smile.Y.Title, "Implied vol"), cmp.Or(smile.Y.Format, "0.0%"), ys) +
 		`</c:plotArea><c:legend><c:legendPos val="b"/><c:overlay val="0"/></c:legend><c:plotVisOnly val="1"/><c:dispBlanksAs val="gap"/></c:chart>` +
 		`<c:spPr>` + solid("FFFFFF") + `<a:ln>` + solid("D9D9D9") + `</a:ln></c:spPr></c:chartSpace>`
 }
