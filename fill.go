@@ -121,7 +121,8 @@ func fill(cmd *cobra.Command, in string, o workbook.Options, to *destination, ta
 	var finish func()
 	o.Progress, finish = progress(cmd)
 	result, err := workbook.Fill(cmd.Context(), data, o)
-	if finish(); err != nil {
+	finish()
+	if err != nil {
 		return err
 	}
 	path, err := to.path(in, result.Format)

@@ -61,7 +61,8 @@ func drawMeter(ctx context.Context, w io.Writer, doing string, tick time.Duratio
 			if total == 0 && loop.Loop == before.Loop {
 				done, total = loop.Done, loop.Total
 			}
-			if before = loop; ticks > 0 {
+			before = loop
+			if ticks > 0 {
 				b.draw(done, total)
 			}
 		}

@@ -21,7 +21,8 @@ func TestInBrowser(t *testing.T) {
 	cmd := exec.CommandContext(t.Context(), node, "--test", "--test-concurrency=1", "--test-timeout=300000", "--test-reporter=spec", "test/typing.test.js", "test/bridge.test.js", "test/sheet.test.js", "test/pane.test.js")
 	cmd.Env = append(os.Environ(), "SNELL="+reference.Binary(t), "CHROMIUM="+chromium)
 	out, err := cmd.CombinedOutput()
-	if t.Logf("\n%s", out); err != nil {
+	t.Logf("\n%s", out)
+	if err != nil {
 		t.Error(err)
 	}
 }

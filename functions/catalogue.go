@@ -94,7 +94,8 @@ func Find(name string) (*Function, error) {
 func (f *Function) Signature() string {
 	names := make([]string, len(f.Params))
 	for i, p := range f.Params {
-		if names[i] = p.Name; p.Optional {
+		names[i] = p.Name
+		if p.Optional {
 			names[i] = "[" + p.Name + "]"
 		}
 	}

@@ -24,7 +24,8 @@ func TestEveryExample(t *testing.T) {
 					_, decimals, _ := strings.Cut(want, ".")
 					shown = strconv.FormatFloat(x, 'f', len(decimals), 64)
 				}
-				if _, message := v.Failure(); shown != want {
+				_, message := v.Failure()
+				if shown != want {
 					t.Errorf("%s, row %d, column %d: got %v %s, want %q", f.Name, r+1, c+1, v, message, want)
 				}
 			}
@@ -124,7 +125,8 @@ func TestSameBitsAloneInARangeAndOnOneCore(t *testing.T) {
 func TestAPanicCostsOneCell(t *testing.T) {
 	f := &Function{Params: []*Param{spotParam}, eval: each(quick, func(in *inputs) (float64, error) { return []float64{7, 8, 9}[int(in.Spot)], nil })}
 	g := f.Call(t.Context(), cell.Of([]any{1, 5, 2}))
-	if refuses(t, g.Cells[1], "#VALUE!", "report"); numberIn(t, g.Cells[0])+numberIn(t, g.Cells[2]) != 17 {
+	refuses(t, g.Cells[1], "#VALUE!", "report")
+	if numberIn(t, g.Cells[0])+numberIn(t, g.Cells[2]) != 17 {
 		t.Errorf("got %s", cell.Literal(g))
 	}
 }
@@ -159,7 +161,8 @@ func TestEveryFunctionSurvivesAnyArgument(t *testing.T) {
 				}
 				for range 1 + dice.IntN(2) {
 					j := dice.IntN(len(args))
-					if args[j] = cell.Of(extreme[dice.IntN(len(extreme))]); dice.IntN(3) == 0 {
+					args[j] = cell.Of(extreme[dice.IntN(len(extreme))])
+					if dice.IntN(3) == 0 {
 						args[j] = cell.Of(wrong[dice.IntN(len(wrong))])
 					}
 				}

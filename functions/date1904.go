@@ -29,7 +29,8 @@ func (f *Function) Call1904(ctx context.Context, args ...cell.Grid) cell.Grid {
 	}
 	result.Cells = slices.Clone(result.Cells) // a cache may hold them
 	for i, v := range result.Cells {
-		if serial, _ := v.Float(); v.IsDate() {
+		serial, _ := v.Float()
+		if v.IsDate() {
 			result.Cells[i] = cell.Date(serial - calendar.Offset1904)
 		}
 	}

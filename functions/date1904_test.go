@@ -44,7 +44,8 @@ func TestCallsIn1904(t *testing.T) {
 		got := f.Call1904(t.Context(), grids...)
 		dates := 0
 		for i, v := range want.Cells {
-			if x, _ := v.Float(); v.IsDate() {
+			x, _ := v.Float()
+			if v.IsDate() {
 				want.Cells[i] = cell.Number(x - 1462)
 				dates++
 			}

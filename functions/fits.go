@@ -21,7 +21,8 @@ func fitted[T any](c *call, g cell.Grid, settings any, fit func() (T, error)) (T
 	buffer := make([]byte, 0, 4096)
 	for _, v := range g.Cells {
 		x, isNumber := v.Float()
-		if buffer = binary.LittleEndian.AppendUint64(append(buffer, byte(v.Kind())), math.Float64bits(x)); !isNumber {
+		buffer = binary.LittleEndian.AppendUint64(append(buffer, byte(v.Kind())), math.Float64bits(x))
+		if !isNumber {
 			buffer = append(binary.AppendUvarint(buffer, uint64(len(v.String()))), v.String()...)
 		}
 		if len(buffer) > 4000 {

@@ -139,7 +139,8 @@ func readSmoothing(o *read.Options, s *learn.Settings) {
 
 func (r *report) addErrors(sample string, e learn.Errors, err error) {
 	for i, name := range []string{"mean error", "rms error", "inside"} {
-		if name += " " + sample; err != nil {
+		name += " " + sample
+		if err != nil {
 			r.add(name, Failure(err))
 		} else {
 			r.add(name, []float64{e.Mean, e.RootSquare, e.Inside}[i])

@@ -126,7 +126,8 @@ func TestExclusionSizeAndPower(t *testing.T) {
 		return n
 	}
 	size, power := rejections(200, 0), rejections(50, 0.5)
-	if t.Logf("size %d of 200, power %d of 50", size, power); size < 2 || size > 20 || power < 48 {
+	t.Logf("size %d of 200, power %d of 50", size, power)
+	if size < 2 || size > 20 || power < 48 {
 		t.Fail()
 	}
 }
@@ -147,7 +148,8 @@ func TestFiltersMatchArch(t *testing.T) {
 	for _, row := range Load(t, "egarch.csv") {
 		r := figures(t, "EGARCHFIT", closes(row), "start="+map[string]string{"weighted_75": "weighted", "sample_variance": "sample"}[row["start_rule"]])
 		for _, name := range []string{"mu", "omega", "alpha", "gamma", "beta"} {
-			if Near(t, name, r[name], row.Number(name), row.Number("tol_parameters")); !(r[name+" stderr"] > 0 && r[name+" stderr"] < 0.1) {
+			Near(t, name, r[name], row.Number(name), row.Number("tol_parameters"))
+			if !(r[name+" stderr"] > 0 && r[name+" stderr"] < 0.1) {
 				t.Errorf("%s has a standard error of %v", name, r[name+" stderr"])
 			}
 		}

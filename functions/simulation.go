@@ -265,7 +265,8 @@ func (c *call) scenarios() (*lsm.Scenarios, error) {
 		for v := range s.States {
 			s.States[v] = append(s.States[v], values[path*states.Cols+v*s.Dates+date])
 		}
-		if s.Discounts = append(s.Discounts, factors[at%len(factors)]); len(factors) == 1 {
+		s.Discounts = append(s.Discounts, factors[at%len(factors)])
+		if len(factors) == 1 {
 			s.Discounts[at] = max(math.Pow(factors[0], float64(date+1)), 1e-200)
 		}
 	}

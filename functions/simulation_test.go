@@ -13,7 +13,8 @@ import (
 
 func TestLongstaffSchwartzPuts(t *testing.T) {
 	for i, row := range Load(t, "published_longstaff_schwartz.csv") {
-		if c, m := row.Option(); i%4 == 0 || !testing.Short() {
+		c, m := row.Option()
+		if i%4 == 0 || !testing.Short() {
 			Near(t, row, value(t, "LSMVALUE", "put", m.Spot, c.Strike, c.Expiry, m.Rate, m.Yield, m.Vol, row.Number("dates")), row.Number("check_price"), 0.005)
 		}
 	}

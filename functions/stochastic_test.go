@@ -62,7 +62,8 @@ func (d desk) figure(report cell.Grid, name string) float64 {
 
 func (d desk) near(what string, got, want, tolerance float64) {
 	d.Helper()
-	if d.Logf("%s: %.6g, off by %.1e", what, got, got-want); !(math.Abs(got-want) <= tolerance) {
+	d.Logf("%s: %.6g, off by %.1e", what, got, got-want)
+	if !(math.Abs(got-want) <= tolerance) {
 		d.Errorf("%s is %.6g, want %.6g ± %.2g", what, got, want, tolerance)
 	}
 }

@@ -25,11 +25,13 @@ func (c *call) table(p *Param, o *read.Options) (*quotes.Table, calendar.Date, e
 		asof, _ := read.AsOf("asof", g.Cells[0]) // a fault is reported with the other scalars
 		how.AsOf = calendar.Date(asof)
 	}
-	if style := o.Word("style", "american", "european"); o.Has("style") {
+	style := o.Word("style", "american", "european")
+	if o.Has("style") {
 		how.Style = option.Style(style).String()
 	}
 	calendars := append(exchange.Names(), read.NoCalendar)
-	if i := o.Word("calendar", calendars...); o.Has("calendar") {
+	i := o.Word("calendar", calendars...)
+	if o.Has("calendar") {
 		how.Calendar = calendars[i]
 	}
 	c.reading = fmt.Sprintf("%q %q %q %v %v", how.Underlying, how.Style, how.Calendar, how.Future, float64(how.AsOf))

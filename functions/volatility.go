@@ -212,7 +212,8 @@ func band(c *call) (cell.Grid, error) {
 	return c.rows(3, quick, func(in *inputs, out []cell.Value) error {
 		list, vols := outputs.List{outputs.Price}, [3]float64{fit.Vol, low, high}
 		if in.variety == 1 {
-			if list[0] = outputs.Boundary; in.Type == option.Put { // a put's boundary falls as the vol rises
+			list[0] = outputs.Boundary
+			if in.Type == option.Put { // a put's boundary falls as the vol rises
 				vols[1], vols[2] = high, low
 			}
 		}

@@ -23,7 +23,8 @@ func BenchmarkGridOfPuts(b *testing.B) {
 	for b.Loop() {
 		answer := httptest.NewRecorder()
 		answer.Body = nil
-		if handler.ServeHTTP(answer, httptest.NewRequest(http.MethodPost, "http://localhost/v1/evaluate", bytes.NewReader(body))); answer.Code != http.StatusOK {
+		handler.ServeHTTP(answer, httptest.NewRequest(http.MethodPost, "http://localhost/v1/evaluate", bytes.NewReader(body)))
+		if answer.Code != http.StatusOK {
 			b.Fatal(answer.Code)
 		}
 	}

@@ -27,7 +27,8 @@ func startService(t *testing.T) (exchange, string) {
 	return func(method, path, body string, headers ...string) (int, string) {
 		r := Must(http.NewRequest(method, server.URL+path, strings.NewReader(body)))
 		for ; len(headers) > 0; headers = headers[2:] {
-			if r.Header.Set(headers[0], headers[1]); headers[0] == "Host" {
+			r.Header.Set(headers[0], headers[1])
+			if headers[0] == "Host" {
 				r.Host = headers[1]
 			}
 		}
@@ -87,7 +88,8 @@ func TestABodyOverTheLimit(t *testing.T) {
 		r := httptest.NewRequest("POST", "http://localhost/v1/evaluate", strings.NewReader(strings.Repeat(" ", MaxBody+1)))
 		r.ContentLength = stated
 		w := httptest.NewRecorder()
-		if handler.ServeHTTP(w, r); w.Code != http.StatusRequestEntityTooLarge {
+		handler.ServeHTTP(w, r)
+		if w.Code != http.StatusRequestEntityTooLarge {
 			t.Errorf("a length of %d gives %d", stated, w.Code)
 		}
 	}
@@ -130,7 +132,8 @@ func TestBatches(t *testing.T) {
 		defer cancel()
 		says(s.run(hurried, decode(large))[0], "as much work as it can")
 	})
-	if release(); single.Cells[0] != first[0].Cells[0] || s.run(ctx, decode(large))[0].Rows != 700 {
+	release()
+	if single.Cells[0] != first[0].Cells[0] || s.run(ctx, decode(large))[0].Rows != 700 {
 		t.Error("work that fits was refused")
 	}
 }

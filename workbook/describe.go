@@ -121,7 +121,8 @@ func (r *Reading) add(v *valued, book *sheet.Book, col int) (right int) {
 	for i := range v.Contracts {
 		c := &v.Contracts[i]
 		if c.Broken {
-			if finish(i); len(r.Summary) < 30 {
+			finish(i)
+			if len(r.Summary) < 30 {
 				r.Summary = append(r.Summary, fmt.Sprintf("row %d is left out: %s", c.Row+1, c.Note))
 			}
 			continue

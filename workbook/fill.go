@@ -129,7 +129,8 @@ func tally(all []*valued, fitted *valuation.Chain, o *Options) []string {
 	for _, v := range all {
 		for i := range v.Contracts {
 			row := v.row(i)
-			if total++; row[0].Kind() == cell.KindNumber {
+			total++
+			if row[0].Kind() == cell.KindNumber {
 				implied++
 			}
 			if !row[len(row)-1].IsBlank() {

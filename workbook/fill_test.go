@@ -58,7 +58,8 @@ func fillBytes(t testing.TB, data []byte, flags ...string) []byte {
 func number(t testing.TB, v cell.Value) float64 {
 	t.Helper()
 	x, ok := v.Float()
-	if _, message := v.Failure(); !ok {
+	_, message := v.Failure()
+	if !ok {
 		t.Errorf("expected a number, got %v %s", v, message)
 	}
 	return x

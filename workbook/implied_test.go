@@ -109,14 +109,16 @@ func TestImpliedYieldJoinsRealCallsAndPuts(t *testing.T) {
 				if call["type"] == "call" && put["type"] == "put" && call["strike"] == put["strike"] && call["years"] == put["years"] {
 					call["vol"] = call["iv"]
 					gap := european.Greeks(call.Option()).Vega * math.Abs(call.Number("iv")-put.Number("iv"))
-					if pairs++; gap <= halfSpread(call)+halfSpread(put) {
+					pairs++
+					if gap <= halfSpread(call)+halfSpread(put) {
 						agree++
 					}
 				}
 			}
 		}
 		// Some quotes in any snapshot are stale.
-		if t.Logf("%s: %d of %d pairs agree", name, agree, pairs); pairs < 10 || agree < pairs*9/10 {
+		t.Logf("%s: %d of %d pairs agree", name, agree, pairs)
+		if pairs < 10 || agree < pairs*9/10 {
 			t.Errorf("%s: too few", name)
 		}
 	}

@@ -33,7 +33,8 @@ var numberFormats = map[string]string{
 func outputsPresent(found *chain.Chain) (present outputs.List) {
 	for _, run := range found.Runs {
 		for _, header := range run.Sheet.Rows[run.HeaderRow] {
-			if words := strings.Fields(header.String()); chain.IsOurs(header) {
+			words := strings.Fields(header.String())
+			if chain.IsOurs(header) {
 				if list, err := outputs.Parse(cell.Text(words[len(words)-1])); err == nil && len(list) == 1 {
 					present = union(present, list)
 				}
@@ -298,7 +299,8 @@ func (p placed) appendEdits(edits []sheet.Edit, i int, book *sheet.Book, format 
 	for j, result := range p.row(i) {
 		t := &p.targets[j]
 		if x, ok := result.Float(); ok && t.look.Number == dateFormat {
-			if result = cell.Number(x - book.Epoch()); format == CSV {
+			result = cell.Number(x - book.Epoch())
+			if format == CSV {
 				result = cell.Text(calendar.Date(x).String())
 			}
 		}

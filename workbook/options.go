@@ -78,7 +78,8 @@ func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
 				return read.Refuse(name, v, "given a value")
 			}
 			x, err := rule(name, v)
-			if o.Given[role] = cell.Number(x); role == columns.Type || role == columns.Style {
+			o.Given[role] = cell.Number(x)
+			if role == columns.Type || role == columns.Style {
 				o.Given[role] = v
 			}
 			return err
@@ -101,7 +102,8 @@ func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
 	flags.Func("column", "`NAME=HEADER` says which column holds what; it may be repeated", o.setColumn)
 	flags.Func("outputs", "the `list` of figures to add: "+outputs.Names(), func(text string) (err error) {
 		names := slices.DeleteFunc(strings.Split(text, ","), func(name string) bool { return read.Key(name) == "iv" }) // always given
-		if o.Outputs = (outputs.List{}); len(names) > 0 {
+		o.Outputs = (outputs.List{})
+		if len(names) > 0 {
 			o.Outputs, err = outputs.Parse(cell.Texts(names...)...)
 		}
 		return err

@@ -84,7 +84,8 @@ func (p *page) findColumns() {
 		for i := range b.targets {
 			t := &b.targets[i]
 			col, ok := found[columns.Key(t.header)]
-			if t.fresh = !ok; ok {
+			t.fresh = !ok
+			if ok {
 				t.col = col
 			}
 		}

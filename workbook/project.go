@@ -21,7 +21,8 @@ func (o *Options) project(all []*contracts.Contract) (summary []string) {
 	type span struct{ from, to calendar.Date }
 	spans := map[string]span{}
 	for _, c := range all {
-		if s, seen := spans[c.Underlying]; c.Date != 0 && c.Expiry >= 0 {
+		if c.Date != 0 && c.Expiry >= 0 {
+			s, seen := spans[c.Underlying]
 			if !seen {
 				s.from = c.Date
 			}

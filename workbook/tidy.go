@@ -57,7 +57,8 @@ func tidyRows(all []*valued, format Format) iter.Seq[tableRow] {
 	dates := map[calendar.Date]cell.Value{0: {}}
 	date := func(d calendar.Date) cell.Value {
 		if _, ok := dates[d]; !ok {
-			if dates[d] = cell.Text(d.String()); format != CSV {
+			dates[d] = cell.Text(d.String())
+			if format != CSV {
 				dates[d] = cell.Number(float64(d))
 			}
 		}

@@ -86,7 +86,8 @@ func value(ctx context.Context, found *chain.Chain, list outputs.List, o *Option
 				v.used[at] = used
 			}
 		}
-		if runtime.Gosched(); o.Progress != nil {
+		runtime.Gosched()
+		if o.Progress != nil {
 			o.Progress(to-from, len(flat))
 		}
 	})

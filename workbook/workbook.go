@@ -76,7 +76,8 @@ func gunzipped(ctx context.Context, data []byte) ([]byte, error) {
 		return nil, err
 	}
 	text := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
-	if _, err = unpack(text); xlsx.Is(text.Bytes()) {
+	_, err = unpack(text)
+	if xlsx.Is(text.Bytes()) {
 		return nil, errors.New("it is a workbook inside a gzip file; unpack it first")
 	}
 	return text.Bytes(), err

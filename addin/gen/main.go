@@ -64,7 +64,8 @@ func icon(size int) image.Image {
 			if math.Hypot(max(math.Abs(x-0.5)-0.32, 0), max(math.Abs(y-0.5)-0.32, 0)) > 0.18 {
 				continue
 			}
-			if tile++; 0.17 < x && x < 0.83 && y < 0.83 && y > 0.15+0.6*math.Pow(0.83-x, 0.36) {
+			tile++
+			if 0.17 < x && x < 0.83 && y < 0.83 && y > 0.15+0.6*math.Pow(0.83-x, 0.36) {
 				ink++
 			}
 		}

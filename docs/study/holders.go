@@ -36,7 +36,8 @@ func holders() {
 
 	var open, left, gained, taken float64
 	for _, s := range once {
-		if gain := 100 * s.number("exercisegain"); s.advised() {
+		gain := 100 * s.number("exercisegain")
+		if s.advised() {
 			held, gone := min(s.before, s.after), max(s.before-s.after-s.volume, 0)
 			open, left, taken, gained = open+held, left+held*gain, taken+gone, gained+gone*gain
 		}

@@ -30,7 +30,8 @@ func simulateDays(random *rand.Rand, count int, estimated bool) (days []day) {
 	for spot := 50.0; len(days) < count; {
 		returns = append(returns, (trueRate-trueVol*trueVol/2)/yearDays+trueVol/math.Sqrt(yearDays)*random.NormFloat64())
 		spot *= math.Exp(returns[len(returns)-1])
-		if noise := 0.01 * random.NormFloat64(); len(returns) >= window && estimated {
+		noise := 0.01 * random.NormFloat64()
+		if len(returns) >= window && estimated {
 			days = append(days, day{spot, trueRate + noise, stat.StdDev(returns[len(returns)-window:], nil) * math.Sqrt(yearDays)})
 		} else if len(returns) >= window {
 			days = append(days, day{spot, trueRate, trueVol})
@@ -48,7 +49,8 @@ func listedPuts(random *rand.Rand, estimated bool) (g cell.Grid) {
 		month := today/monthDays + 1
 		quarter := (month + 4) / 3 * 3
 		for _, expiry := range []int{month, month + 1, quarter, quarter + 3} {
-			if below := 5 * math.Floor(d.spot/5); strikes[expiry] == nil {
+			below := 5 * math.Floor(d.spot/5)
+			if strikes[expiry] == nil {
 				strikes[expiry] = []float64{below, below + 5}
 			}
 			// A strike is added when the spot moves past those listed.

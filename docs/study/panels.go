@@ -148,10 +148,14 @@ func score(method string, trials ...trial) string {
 		prices := t.prices(method)
 		for i, q := range t.hidden {
 			x, ok := prices[min(i, len(prices)-1)].Float()
-			if count++; !ok {
+			count++
+			if !ok {
 				refused++
-			} else if sum += math.Abs(x - q.Mid()); x >= q.Bid-0.01 && x <= q.Ask+0.01 {
-				inside++
+			} else {
+				sum += math.Abs(x - q.Mid())
+				if x >= q.Bid-0.01 && x <= q.Ask+0.01 {
+					inside++
+				}
 			}
 		}
 	}

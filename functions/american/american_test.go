@@ -86,7 +86,8 @@ func TestPropositions(t *testing.T) {
 	dice := NewDice(5)
 	for range Tries(3000) {
 		c, m := dice.Desk()
-		if c.Type = option.Call; m.Yield == 0 {
+		c.Type = option.Call
+		if m.Yield == 0 {
 			m.Yield = 0.05
 		}
 		slack := 4 * promised * max(m.Spot, c.Strike) // two or three prices are compared

@@ -45,7 +45,8 @@ func ParseLiteral(text string) (g Grid, err error) {
 			quoted = !quoted
 		case !quoted && (c == ',' || c == ';'):
 			item := strings.TrimSpace(inner[start:i])
-			if start = i + 1; len(item) >= 2 && item[0] == '"' && item[len(item)-1] == '"' {
+			start = i + 1
+			if len(item) >= 2 && item[0] == '"' && item[len(item)-1] == '"' {
 				row = append(row, Text(strings.ReplaceAll(item[1:len(item)-1], `""`, `"`)))
 			} else {
 				row = append(row, Parse(item))

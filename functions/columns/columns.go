@@ -128,7 +128,8 @@ func Words(text string) []string {
 		if unicode.IsLower(before) && unicode.IsUpper(r) {
 			spaced.WriteByte(' ')
 		}
-		if before = r; !unicode.Is(unicode.Cf, r) && r != '(' && r != ')' {
+		before = r
+		if !unicode.Is(unicode.Cf, r) && r != '(' && r != ')' {
 			spaced.WriteRune(unicode.ToLower(r))
 		} else if r == '(' && spaced.Len() > 2 { // but (A)merican is one word
 			spaced.WriteByte(' ')
@@ -154,7 +155,8 @@ func Classify(text string) Header {
 	if h.Role == None {
 		h = classify(Words(inBrackets.ReplaceAllString(bare, "")))
 	}
-	if unit := words[len(words)-1]; h.Role == None || h.Role == Expiry {
+	unit := words[len(words)-1]
+	if h.Role == None || h.Role == Expiry {
 		role := headers[unit].Role
 		if (role == Years || role == Days) && classify(words[:len(words)-1]).Role == Expiry {
 			h = Header{Role: role, Rank: 1}

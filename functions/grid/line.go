@@ -48,7 +48,8 @@ func (m Mesh) AppendSpots(spots []float64) []float64 {
 	growth := math.Expm1(m.Step)
 	var spot float64
 	for i := range m.N {
-		if spot += spot * growth; i%16 == 0 { // afresh now and then, so that rounding does not add up
+		spot += spot * growth
+		if i%16 == 0 { // afresh now and then, so that rounding does not add up
 			spot = m.Spot(float64(i))
 		}
 		spots = append(spots, spot)

@@ -90,7 +90,8 @@ func fitBasis(ctx context.Context, own []quotes.Quote) (formula, error) {
 	for i, q := range own {
 		y := (q.Price - european.Price(q.Contract, q.Market)) / q.Strike
 		row, squares = b.row(row[:0], Query{q.Contract, q.Market}), squares+q.Weight*y*y
-		if all.Add(row, y, q.Weight); i%4096 == 0 && ctx.Err() != nil {
+		all.Add(row, y, q.Weight)
+		if i%4096 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 	}

@@ -54,7 +54,8 @@ func FitBoundary(ctx context.Context, t *quotes.Table, kind option.Type, byVol, 
 }
 
 func (b *Boundary) place(years, vol, yield float64) (x smooth.Vector) {
-	if x[0] = years; b.byVol {
+	x[0] = years
+	if b.byVol {
 		x[1] = vol
 	}
 	if b.byYield {

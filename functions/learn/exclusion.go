@@ -79,7 +79,8 @@ func TestExclusion(ctx context.Context, t *quotes.Table, variable columns.Role, 
 				for v, width := range widths[:3] {
 					squares[v] = math.Pow((data[i].X[v]-data[j].X[v])/width, 2)
 				}
-				if without[j] = 0; rows[i].Type == rows[j].Type {
+				without[j] = 0
+				if rows[i].Type == rows[j].Type {
 					without[j] = fastmath.Exp(-floats.Sum(squares[:]) / 2)
 				}
 				with[j] = without[j] * fastmath.Exp(-math.Pow((tested(&rows[i])-tested(&rows[j]))/widths[3], 2)/2)
@@ -97,7 +98,8 @@ func TestExclusion(ctx context.Context, t *quotes.Table, variable columns.Role, 
 	err = parallel.Each(ctx, len(gaps), func(draw int) {
 		random, signs, flipped := rand.New(rand.NewPCG(seed, uint64(draw))), make([]float64, clusters), make([]float64, n)
 		for c := range signs {
-			if signs[c] = 1; draw > 0 && random.IntN(2) == 0 {
+			signs[c] = 1
+			if draw > 0 && random.IntN(2) == 0 {
 				signs[c] = -1
 			}
 		}
@@ -120,7 +122,8 @@ func restrictedResiduals(ctx context.Context, rows []quotes.Quote, data []smooth
 	values := make([]float64, len(rows))
 	for v := range widths {
 		for i := range values {
-			if values[i] = data[i].X[v]; v == 3 {
+			values[i] = data[i].X[v]
+			if v == 3 {
 				values[i] = tested(&rows[i])
 			}
 		}

@@ -41,7 +41,8 @@ func (m *Model) Hedge(ctx context.Context, c option.Contract, market option.Mark
 	}
 	query := func(c option.Contract, spot float64) Query {
 		q := Query{c, market}
-		if q.Spot = spot; m.Method != Basis && (!m.hasVol || m.Method == Spline) {
+		q.Spot = spot
+		if m.Method != Basis && (!m.hasVol || m.Method == Spline) {
 			q.Vol = math.NaN()
 		}
 		return q
@@ -62,13 +63,15 @@ func (m *Model) Hedge(ctx context.Context, c option.Contract, market option.Mark
 			if step == 0 {
 				own, model = g.Price, g.Price
 			}
-			if errs[i] = cmp.Or(errs[i], err); err != nil || step == h.Steps || g.Price > 0 && g.Price == c.Payoff(now.Spot) {
+			errs[i] = cmp.Or(errs[i], err)
+			if err != nil || step == h.Steps || g.Price > 0 && g.Price == c.Payoff(now.Spot) {
 				xi[i], modelXi[i] = math.Abs(own-discount*g.Price), math.Abs(model-discount*g.Price)
 				return
 			}
 			q := query(left, now.Spot)
 			delta, err := m.Delta(ctx, q)
-			if errs[i], visits[i] = cmp.Or(errs[i], err), visits[i]+1; m.Covers(q) != nil {
+			errs[i], visits[i] = cmp.Or(errs[i], err), visits[i]+1
+			if m.Covers(q) != nil {
 				outside[i]++
 			}
 			kappa[i] += math.Pow(now.Spot/c.Strike*(g.Delta-delta), 2) * dt

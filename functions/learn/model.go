@@ -194,7 +194,8 @@ func withImpliedState(all []quotes.Quote) (kept []quotes.Quote) {
 	for _, day := range quotes.GroupBy(all, quotes.ByDate) {
 		level := quotes.AtTheMoneyVol(day, 0.25)
 		for _, q := range day {
-			if q.Vol = level; level > 0 {
+			q.Vol = level
+			if level > 0 {
 				kept = append(kept, q)
 			}
 		}

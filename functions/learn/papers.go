@@ -16,7 +16,8 @@ type kernel struct {
 }
 
 func (m *Model) place(q Query) (x smooth.Vector) {
-	if x = (smooth.Vector{q.Spot / q.Strike, q.Expiry}); m.hasVol {
+	x = (smooth.Vector{q.Spot / q.Strike, q.Expiry})
+	if m.hasVol {
 		x[2] = q.Vol
 	}
 	if m.hasYield {
@@ -60,7 +61,8 @@ type splines struct {
 func fitSplines(own []quotes.Quote, lambda float64, need func(have int) error) (formula, error) {
 	s, largest := &splines{}, 0
 	for _, group := range quotes.GroupBy(own, quotes.ByExpiry) {
-		if largest = max(largest, len(group)); len(group) < fewest[Spline] {
+		largest = max(largest, len(group))
+		if len(group) < fewest[Spline] {
 			continue
 		}
 		points := make([]smooth.Point, len(group))

@@ -50,7 +50,8 @@ func (s *Scenarios) learn(ctx context.Context, spec regress.Spec, e Estimator, u
 	for date := s.Dates - 1; date >= 0; date-- {
 		var cut section
 		for path := range s.Paths {
-			if at := path*s.Dates + date; use(path) {
+			at := path*s.Dates + date
+			if use(path) {
 				cut.x, cut.reward, cut.discount = s.variables(cut.x, at), append(cut.reward, max(s.Rewards[at], 0)), append(cut.discount, s.Discounts[at])
 			}
 		}

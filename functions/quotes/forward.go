@@ -124,7 +124,8 @@ func AtTheMoneyVol(day []Quote, years float64) float64 {
 				sum, count = sum+Interpolate(xs, vols, 1), count+1
 			}
 		}
-		if t := group[0].Expiry; count > 0 {
+		t := group[0].Expiry
+		if count > 0 {
 			times, variances = append(times, t), append(variances, sum*sum/(count*count)*t)
 		}
 	}

@@ -80,7 +80,8 @@ func (o *Options) Get(name string, rule Rule, fallback float64) float64 {
 		return fallback
 	}
 	x, err := rule(name+" in "+o.argument, o.values[Key(name)])
-	if o.Fail(err); err != nil {
+	o.Fail(err)
+	if err != nil {
 		return fallback
 	}
 	return x

@@ -100,7 +100,8 @@ func Model(o *Options, v0, yield float64) *stochvol.Model {
 	}
 	names := []string{"v0", "kappa", "theta", "volofvol", "rho"}
 	if !slices.ContainsFunc(append(names, "model"), o.Has) {
-		if m.Theta = v0; m.Yield == nil || v0 == 0 {
+		m.Theta = v0
+		if m.Yield == nil || v0 == 0 {
 			return nil
 		}
 		return m // the yield alone is random

@@ -102,7 +102,8 @@ func (k *Kernel) score(ctx context.Context) error {
 	for i, r := range residuals {
 		squares, weights, trace = squares+place(i).W*r*r, weights+place(i).W, trace+leverages[i]/float64(n)
 	}
-	if k.GCV = squares / weights / ((1 - trace) * (1 - trace)); trace > 0.999 {
+	k.GCV = squares / weights / ((1 - trace) * (1 - trace))
+	if trace > 0.999 {
 		k.GCV = math.MaxFloat64 // it only repeats the data
 	}
 	return err

@@ -31,7 +31,8 @@ func merge(points []Point, gap float64) (merged []Point) {
 	gap *= points[len(points)-1].X - points[0].X
 	start, total := 0.0, 0.0
 	for i, p := range points {
-		if total += p.W; i == 0 || p.X-start > gap {
+		total += p.W
+		if i == 0 || p.X-start > gap {
 			merged, start = append(merged, p), p.X
 			continue
 		}

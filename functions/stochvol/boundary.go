@@ -89,7 +89,8 @@ func (f *surface) critical(limit float64) float64 {
 	held := f.section()
 	gain := func(x float64) float64 { return math.Expm1(x) - held.at(x) }
 	for i, x := range f.logSpots[1:] {
-		if below := f.logSpots[i]; x > 0 && gain(x) > 0 {
+		below := f.logSpots[i]
+		if x > 0 && gain(x) > 0 {
 			return root.Between(gain, below, x, min(gain(below), 0), gain(x))
 		}
 	}

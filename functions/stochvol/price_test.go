@@ -29,7 +29,8 @@ func must[T any](value T, err error) T {
 
 func near(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
-	if t.Logf("%s: %.6f, off by %.1e", what, got, got-want); !(math.Abs(got-want) <= tolerance) {
+	t.Logf("%s: %.6f, off by %.1e", what, got, got-want)
+	if !(math.Abs(got-want) <= tolerance) {
 		t.Errorf("%s is %.6f, want %.6f ± %.2g", what, got, want, tolerance)
 	}
 }

@@ -22,12 +22,15 @@ func (p *parser) next(c byte) bool { return p.at < len(p.text) && p.text[p.at] =
 func (p *parser) number(n *Node) bool {
 	digit := func(c byte) bool { return '0' <= c && c <= '9' }
 	p.skip(func(c byte) bool { return digit(c) || c == '.' })
-	if mantissa := p.at; p.at > n.From && (p.next('e') || p.next('E')) {
-		if p.at++; p.next('+') || p.next('-') {
+	mantissa := p.at
+	if p.at > n.From && (p.next('e') || p.next('E')) {
+		p.at++
+		if p.next('+') || p.next('-') {
 			p.at++
 		}
 		exponent := p.at
-		if p.skip(digit); p.at == exponent {
+		p.skip(digit)
+		if p.at == exponent {
 			p.at = mantissa
 		}
 	}
@@ -49,7 +52,8 @@ func (p *parser) quoted(mark byte) (text string) {
 			p.fail("a quote is never closed")
 		}
 		text += p.text[p.at+1 : p.at+1+length]
-		if p.at += length + 2; !p.next(mark) {
+		p.at += length + 2
+		if !p.next(mark) {
 			return text
 		}
 	}
@@ -58,7 +62,8 @@ func (p *parser) quoted(mark byte) (text string) {
 func (p *parser) errorValue(n *Node) {
 	start := p.at
 	p.at++
-	if p.skip(func(c byte) bool { return isWordByte(c) || c == '/' }); p.next('!') {
+	p.skip(func(c byte) bool { return isWordByte(c) || c == '/' })
+	if p.next('!') {
 		p.at++
 	}
 	n.Kind, n.Text = ErrorValue, strings.ToUpper(p.text[start:p.at])
@@ -114,9 +119,11 @@ func (p *parser) brackets() string {
 func (p *parser) word() string {
 	start := p.at
 	p.skip(isWordByte)
-	if colon := p.at; p.at > start && p.next(':') {
+	colon := p.at
+	if p.at > start && p.next(':') {
 		p.at++
-		if p.skip(isWordByte); p.at == colon+1 || p.next('(') || p.next('[') || p.next('!') && strings.ContainsAny(p.text[start:colon], "$") {
+		p.skip(isWordByte)
+		if p.at == colon+1 || p.next('(') || p.next('[') || p.next('!') && strings.ContainsAny(p.text[start:colon], "$") {
 			p.at = colon
 		}
 	}
@@ -136,7 +143,8 @@ func (p *parser) reference(n *Node) {
 		n.Sheet = p.text[n.From:p.at]
 	}
 	if p.next('!') {
-		if p.at++; p.next('#') {
+		p.at++
+		if p.next('#') {
 			p.errorValue(n)
 			return
 		}

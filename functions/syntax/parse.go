@@ -31,7 +31,8 @@ func Parse(formula string) (n *Node, err error) {
 		p.fail(fmt.Sprintf("a formula may have at most %d characters; it is too long", MaxLength))
 	}
 	p.take("=")
-	if n = p.binary(0); p.peek() != 0 || p.at < len(p.text) {
+	n = p.binary(0)
+	if p.peek() != 0 || p.at < len(p.text) {
 		p.fail("expected an operator or the end")
 	}
 	return n, nil
@@ -40,7 +41,8 @@ func Parse(formula string) (n *Node, err error) {
 // peek skips white space and returns the next byte, or 0 at the end.
 func (p *parser) peek() byte {
 	rest := strings.TrimLeftFunc(p.text[p.at:], unicode.IsSpace)
-	if p.at = len(p.text) - len(rest); rest == "" {
+	p.at = len(p.text) - len(rest)
+	if rest == "" {
 		return 0
 	}
 	return rest[0]

@@ -29,7 +29,8 @@ func TestRotationKeepsTheLatestEntriesWhole(t *testing.T) {
 	if entries, _ := os.ReadDir(dir); len(entries) != 3 {
 		t.Errorf("there are %d files, want 3", len(entries))
 	}
-	if fmt.Fprintln(log, "the end"); log.Last() != "the end" {
+	fmt.Fprintln(log, "the end")
+	if log.Last() != "the end" {
 		t.Errorf("it ends %.20q", log.Last())
 	}
 }

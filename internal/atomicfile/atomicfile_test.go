@@ -31,7 +31,8 @@ func TestAnInterruptionLeavesTheOldFileAlone(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		err := WriteContext(ctx, path, 0o600, func(w io.Writer) error {
 			io.WriteString(w, "new")
-			if cancel(); stuck {
+			cancel()
+			if stuck {
 				<-t.Context().Done()
 			}
 			return nil

@@ -52,7 +52,8 @@ func (w world) quotes(t testing.TB) (quotes []Quote) {
 					t.Fatal(err)
 				}
 				q := Quote{Contract: o.Contract, Style: w.style, Bid: price, Ask: price}
-				if half := 0.005 + 0.004*price; !w.exact {
+				half := 0.005 + 0.004*price
+				if !w.exact {
 					q.Bid, q.Ask = max(math.Floor(100*(price-half)), 0)/100, math.Ceil(100*(price+half))/100
 				}
 				quotes = append(quotes, q)

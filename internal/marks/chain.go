@@ -110,7 +110,8 @@ func (g *Group) fit(ctx context.Context, s *Settings) (err error) {
 		if g.Market.Spot != g.GivenSpot {
 			r.Spot = g.Market.Spot
 		}
-		if years := g.years(r); g.implied {
+		years := g.years(r)
+		if g.implied {
 			// A row with a rate of its own keeps the market's forward.
 			r.Yield = g.Market.Yield(years) + (r.Rate - g.Market.Rate(years))
 		}

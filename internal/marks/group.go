@@ -89,7 +89,8 @@ func oneSweep(rows []*Row) bool {
 		if spot, ok := spots[ends]; ok && spot != r.Spot {
 			spotPerExpiry = false
 		}
-		if seen[key], spots[ends] = r, r.Spot; r.Spot > 0 {
+		seen[key], spots[ends] = r, r.Spot
+		if r.Spot > 0 {
 			low, high = min(low, r.Spot), max(high, r.Spot)
 		}
 	}
@@ -109,7 +110,8 @@ func newGroup(rows []*Row) *Group {
 				spots = append(spots, r.Spot)
 			}
 		}
-		if slices.Sort(spots); spots != nil {
+		slices.Sort(spots)
+		if spots != nil {
 			g.GivenSpot = spots[len(spots)/2]
 		}
 	}

@@ -56,7 +56,8 @@ func (k *night) convolve(out, in []float64) {
 	for n := len(out) - 1; n >= 0 && in[n] == 0 && in[n+2*radius] == 0 && in[n+radius] == 0; n-- {
 		out[n], out = 0, out[:n]
 	}
-	if w := k.weights; radius == 4 { // an ordinary night, away from expiry
+	if radius == 4 { // an ordinary night, away from expiry
+		w := k.weights
 		w0, w1, w2, w3, w4 := w[0], w[1], w[2], w[3], w[4]
 		for j := range out {
 			v := in[j : j+9 : j+9]

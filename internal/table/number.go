@@ -65,7 +65,8 @@ func dissect(text string) (digits string, mark byte, err error) {
 	for range 2 { // the sign may stand before the currency or after it
 		for _, minus := range []string{"-", "\u2212", "\u2013", "+"} {
 			if rest, ok := strings.CutPrefix(text, minus); ok && sign == "" {
-				if sign, text = "-", rest; minus == "+" {
+				sign, text = "-", rest
+				if minus == "+" {
 					sign = "+"
 				}
 			}

@@ -99,7 +99,8 @@ func Decode(ctx context.Context, body []byte) (calls []Call, err error) {
 			d.fail(`the key %s is repeated or unknown; the keys are "calls" and "ranges"`, cell.Text(key).Quoted())
 		}
 	})
-	if d.end(); d.calls == nil {
+	d.end()
+	if d.calls == nil {
 		d.fail(`there is no "calls" array`)
 	}
 	d.link(ranges)

@@ -24,7 +24,8 @@ func (d *decoder) expect(c byte) {
 }
 
 func (d *decoder) end() {
-	if d.peek(); d.at < len(d.data) {
+	d.peek()
+	if d.at < len(d.data) {
 		d.fail("expected the end of the body")
 	}
 }
@@ -40,7 +41,8 @@ func (d *decoder) word(word string) bool {
 
 // list reads items, split by commas, between two brackets.
 func (d *decoder) list(open, shut byte, item func()) {
-	if d.expect(open); d.peek() != shut {
+	d.expect(open)
+	if d.peek() != shut {
 		for item(); d.peek() == ','; item() {
 			d.at++
 		}
@@ -64,7 +66,8 @@ func (d *decoder) text() string {
 	for ; d.at < len(d.data); d.at++ {
 		switch c := d.data[d.at]; {
 		case c == '"':
-			if d.at++; plain {
+			d.at++
+			if plain {
 				return string(d.data[start : d.at-1])
 			}
 			var s string
@@ -106,7 +109,8 @@ func (d *decoder) digits() {
 func (d *decoder) number() float64 {
 	d.peek()
 	start := d.at
-	if d.skip('-', '-'); !d.skip('0', '0') {
+	d.skip('-', '-')
+	if !d.skip('0', '0') {
 		d.digits()
 	}
 	if d.skip('.', '.') {

@@ -44,7 +44,8 @@ func (f *File) Write(w io.Writer, patch *sheet.Patch) error {
 			}
 			if len(pending) > 0 && pending[0].Col == col {
 				start := len(line)
-				if line = dialect.AppendCell(line, pending[0].Value); f.legacy {
+				line = dialect.AppendCell(line, pending[0].Value)
+				if f.legacy {
 					encoded, _ := codePage.Bytes(line[start:]) // what the code page lacks is replaced
 					line = append(line[:start], encoded...)
 				}

@@ -67,7 +67,8 @@ func (d *draft) put(address, attributes, formula string, stored any) *draft {
 func (d *draft) column(address string, values ...any) *draft {
 	page, at := whereIs(address)
 	for i, v := range values {
-		if kind, value := storedXML(v); v != nil {
+		kind, value := storedXML(v)
+		if v != nil {
 			d.cells[page][[2]int{at[0] + i, at[1]}] = kind + ">" + value
 		}
 	}

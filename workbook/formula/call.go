@@ -163,7 +163,8 @@ func (s *scope) each(f func(*row) cell.Value, grids ...cell.Grid) operand {
 	r := &row{scope: s}
 	return s.lift(func(v []cell.Value) cell.Value {
 		r.v, r.failure = v, cell.Value{}
-		if result := f(r); !isError(r.failure) {
+		result := f(r)
+		if !isError(r.failure) {
 			return result
 		}
 		return r.failure

@@ -216,7 +216,8 @@ type key struct {
 
 func exactKey(v cell.Value) key {
 	k := key{kind: v.Kind()}
-	if k.x, _ = v.Float(); k.kind == cell.KindText || k.kind == cell.KindError {
+	k.x, _ = v.Float()
+	if k.kind == cell.KindText || k.kind == cell.KindError {
 		k.text = strings.ToLower(v.String())
 	}
 	return k

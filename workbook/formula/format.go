@@ -207,7 +207,8 @@ func wholePart(pieces []piece, digits string, grouped bool) (shown string) {
 			shown = p.literal + shown
 			continue
 		}
-		if left--; digits == "" {
+		left--
+		if digits == "" {
 			write(p.padding())
 		}
 		for more := digits != ""; more; more = left == 0 && digits != "" {

@@ -166,7 +166,8 @@ func accumulate(steps bool) func(*scope, []*syntax.Node) operand {
 		total, o, f := s.source(args[0]), s.source(args[1]), s.eval(args[2])
 		rows, cols := s.extent(o)
 		each := s.build(rows, cols, func(row, col int) (v cell.Value) {
-			if next := s.part(o, row+1, col+1); row == 0 && col == 0 && total.omitted() {
+			next := s.part(o, row+1, col+1)
+			if row == 0 && col == 0 && total.omitted() {
 				total = next
 			} else {
 				total = s.apply(f, total, next)

@@ -192,7 +192,8 @@ func (o *Outcome) list(n, rests *node) {
 	default:
 		return
 	}
-	if r.Cell = n.address(); size(n.span) > 1 {
+	r.Cell = n.address()
+	if size(n.span) > 1 {
 		r.Cell += ":" + sheet.Address(n.span.Bottom, n.span.Right)
 	}
 	o.Left = append(o.Left, r)

@@ -39,7 +39,8 @@ func TestWhatIsWrittenAndWhatIsLeft(t *testing.T) {
 func TestWhatHasNothingToDoWithSnellIsNotListed(t *testing.T) {
 	r := recalculate(t, newDraft().formula("A1", "100+10", nil).formula("B1", intrinsic("A1"), nil).formula("C1", "TANH(A1)", nil).
 		formula("D1", "A1*2", nil).formula("E1", "RAND()", 0.5).formula("F1", "E1", nil).bytes())
-	if r.expect(t, "B1", "10", "D1", "220"); len(r.Left) > 0 {
+	r.expect(t, "B1", "10", "D1", "220")
+	if len(r.Left) > 0 {
 		t.Error(r.Left)
 	}
 }
@@ -64,7 +65,8 @@ func TestAListedSpillMayFillTheBlanksBelowIt(t *testing.T) {
 func TestLoopsThatAreOnlyInTheText(t *testing.T) {
 	r := recalculate(t, newDraft().formula("A1", intrinsic("101"), 0).formula("A2", "INDEX(A:A,ROW()-1)+ROWS(A$1:A2)", 0).
 		formula("A3", "OFFSET(A3,-1,0)+IF(TRUE,1,A3)", 0).bytes())
-	if r.expect(t, "A3", "4"); len(r.Left) > 0 {
+	r.expect(t, "A3", "4")
+	if len(r.Left) > 0 {
 		t.Error(r.Left)
 	}
 }
@@ -158,7 +160,8 @@ func TestCopiesOfAFormulaAreBoundEachWithItsOwnText(t *testing.T) {
 func TestNamesAreBoundAndMayHideOurs(t *testing.T) {
 	r := recalculate(t, newDraft().name("Twice", "2*Put").name("Put", "AMERPUT(100,110,0,0,0,0.2)").name("AmerCall", "_xlfn.LAMBDA(_xlpm.x,_xlpm.x+1)").
 		formula("A1", "AmerCall(Twice)", 1).bytes())
-	if r.expect(t, "A1", "21"); r.Names[1].Formula != intrinsic("110") || len(r.Bound) != 1 || r.formulaAt("A1").Text != "AmerCall(Twice)" {
+	r.expect(t, "A1", "21")
+	if r.Names[1].Formula != intrinsic("110") || len(r.Bound) != 1 || r.formulaAt("A1").Text != "AmerCall(Twice)" {
 		t.Error(r.Names, r.Bound)
 	}
 }

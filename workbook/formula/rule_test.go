@@ -75,7 +75,8 @@ func TestTheRuleAgainstAPlainEvaluation(t *testing.T) {
 		compared, listed = compared+c, listed+l
 	}
 	// Listing everything would keep the rule too.
-	if t.Logf("%d cells compared, %d formulas listed", compared, listed); listed == 0 || compared < 2*listed {
+	t.Logf("%d cells compared, %d formulas listed", compared, listed)
+	if listed == 0 || compared < 2*listed {
 		t.Fail()
 	}
 }
@@ -134,7 +135,8 @@ func TestAgainstLibreOffice(t *testing.T) {
 		n, _ := holdsRule(t, uint64(seed), m, func(c *modelColumn, row int) cell.Value { return theirs[1+seed].at(c.address(row)) })
 		compared += n
 	}
-	if t.Log(compared, "cells compared"); compared < 50 {
+	t.Log(compared, "cells compared")
+	if compared < 50 {
 		t.Fail()
 	}
 

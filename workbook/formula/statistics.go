@@ -79,7 +79,8 @@ func (s *scope) ascending(n *syntax.Node) (m sample) {
 	for _, v := range s.direct(n, o.grid.Cells) {
 		m.add(v)
 	}
-	if slices.Sort(m.x); o.page != nil && len(m.x) >= large {
+	slices.Sort(m.x)
+	if o.page != nil && len(m.x) >= large {
 		s.caches.spend(len(m.x))
 		put(&s.caches.samples, o.reference, m)
 	}

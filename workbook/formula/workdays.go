@@ -51,7 +51,8 @@ func withWeek(international bool, f func(*row, *week) cell.Value) builtIn {
 // on Saturday to Friday, and 11 to 17 for Sunday to Saturday alone.
 func (w *week) setWeekend(r *row) {
 	w.rest = [7]bool{}
-	if mask := r.v[0].String(); r.v[0].Kind() == cell.KindText {
+	mask := r.v[0].String()
+	if r.v[0].Kind() == cell.KindText {
 		if len(mask) != 7 || strings.Trim(mask, "01") != "" {
 			r.refuse(badValue)
 			return

@@ -107,7 +107,8 @@ func agreesWithFill(t *testing.T, file []byte, flags ...string) {
 		for i := 1; i < len(rows); i++ {
 			x, _ := strconv.ParseFloat(append(rows[i], make([]string, got)...)[got], 64)
 			y, _ := strconv.ParseFloat(want[i][wanted], 64)
-			if Near(t, fmt.Sprint(name, " of ", rows[i][:3]), x, y, 1e-6); t.Failed() { // the solvers' own tolerance
+			Near(t, fmt.Sprint(name, " of ", rows[i][:3]), x, y, 1e-6)
+			if t.Failed() { // the solvers' own tolerance
 				t.FailNow()
 			}
 		}

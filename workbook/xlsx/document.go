@@ -40,7 +40,8 @@ func (e element) children(name string) (found []element) {
 			child = element{doc: e.doc, name: string(s.name), prefix: s.prefix(), from: at, open: end}
 		}
 		if s.depth == 0 && child.doc != nil && (s.kind == closes || s.kind == empty) {
-			if child.shut, child.to = max(at, child.open), end; name == "" || child.name == name {
+			child.shut, child.to = max(at, child.open), end
+			if name == "" || child.name == name {
 				found = append(found, child)
 			}
 		}

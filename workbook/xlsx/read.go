@@ -139,7 +139,8 @@ func (f *File) openMain() (top element, links []relation, err error) {
 	f.strict = bytes.Contains(top.tag(), []byte(strictNames.Replace(mainNamespace)))
 	f.Book.Date1904 = boolAttr(settings.tag(), "date1904")
 	types, err := f.load(contentTypes)
-	if f.Macros = bytes.Contains(types, []byte("macroEnabled.main")); err != nil {
+	f.Macros = bytes.Contains(types, []byte("macroEnabled.main"))
+	if err != nil {
 		return top, nil, err
 	}
 	links, err = f.relations(f.main)
@@ -244,7 +245,8 @@ func (r *cellReader) readCell(s *scanner, into *sheet.Sheet, at place) cell.Valu
 		into.Width = max(into.Width, formula.Area.Right+1)
 		r.file.computed[into] = true
 		r.file.results.note(stored, r.content)
-		if formula.Cached = stored; r.mode == AsStored {
+		formula.Cached = stored
+		if r.mode == AsStored {
 			r.file.Formulas[into] = append(r.file.Formulas[into], *formula)
 			r.loader.Hold(1024) // about what it will take once parsed
 		}

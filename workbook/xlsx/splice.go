@@ -54,7 +54,8 @@ func (p *splicer) splice(s *scanner, w io.Writer) error {
 			p.prefix, widthsDone = s.prefix(), true
 			p.columns(s)
 		case s.depth <= 2 && s.is("sheetData"):
-			if p.prefix = s.prefix(); !widthsDone {
+			p.prefix = s.prefix()
+			if !widthsDone {
 				p.columns(nil)
 			}
 			fmt.Fprintf(p.out, "<%ssheetData>", p.prefix)
@@ -256,7 +257,8 @@ func (p *splicer) appendCell(b []byte, row int, e *sheet.Edit, style int, old el
 		if cm := attr(old.tag(), "cm"); cm != "" {
 			b = fmt.Appendf(b, ` cm=%q`, cm)
 		}
-		if b = append(b, '>'); e.Formula == "" {
+		b = append(b, '>')
+		if e.Formula == "" {
 			b = append(b, formula.whole()...)
 		} else {
 			b = p.shut(appendEscaped(append(b, formula.tag()...), e.Formula), "f")

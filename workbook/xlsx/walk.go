@@ -23,7 +23,8 @@ func (p *place) enterRow(s *scanner) bool {
 func (p *place) enterCell(s *scanner) bool {
 	col := p.col + 1
 	if address := rawAttr(s.raw, "r"); len(address) > 0 {
-		if _, col, _ = sheet.ParseAddress(address); address[0] < 'A' && address[0] != '$' {
+		_, col, _ = sheet.ParseAddress(address)
+		if address[0] < 'A' && address[0] != '$' {
 			col = -1
 		}
 	}

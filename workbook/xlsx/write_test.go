@@ -90,7 +90,8 @@ func written(t *testing.T, f *File, patches map[*sheet.Sheet]*sheet.Patch) ([]by
 		if err == nil && !strings.HasSuffix(f.Name, ".bin") {
 			err = xml.Unmarshal(content, new(struct{}))
 		}
-		if parts[f.Name] = string(content); err != nil {
+		parts[f.Name] = string(content)
+		if err != nil {
 			t.Fatalf("%s: %v", f.Name, err)
 		}
 	}
@@ -141,7 +142,8 @@ func TestANewCellChangesOnlyItsSheet(t *testing.T) {
 	if got := opened(t, data).Book.Sheets[0].At(1, 2).String(); got != "a<b _x000A_" {
 		t.Errorf("the text came back as %q", got)
 	}
-	if after[sheet1] = before[sheet1]; !maps.Equal(before, after) {
+	after[sheet1] = before[sheet1]
+	if !maps.Equal(before, after) {
 		t.Errorf("other parts changed: %v", after)
 	}
 }

@@ -89,8 +89,10 @@ func (s *scanner) refill() {
 	n := copy(s.buffer, s.rest)
 	for n < len(s.buffer) && s.source != nil {
 		more, err := s.source.Read(s.buffer[n:])
-		if n += more; err != nil {
-			if s.source = nil; err != io.EOF {
+		n += more
+		if err != nil {
+			s.source = nil
+			if err != io.EOF {
 				s.err = err
 			}
 		}
@@ -125,7 +127,8 @@ func (s *scanner) measure() int {
 	}
 
 	i := 1
-	if s.kind = opens; len(b) > 1 && b[1] == '/' {
+	s.kind = opens
+	if len(b) > 1 && b[1] == '/' {
 		s.kind, i = closes, 2
 	}
 	start := i
@@ -144,7 +147,8 @@ func (s *scanner) measure() int {
 		case c == '"' || c == '\'':
 			quote = c
 		case c == '>':
-			if s.seen = true; s.kind == closes {
+			s.seen = true
+			if s.kind == closes {
 				s.depth--
 			} else if b[i-1] == '/' {
 				s.kind = empty
@@ -242,8 +246,10 @@ func withAttr(xml []byte, name, value string) []byte {
 	s := scanner{rest: xml}
 	n := s.measure()
 	from, _, end := attribute(xml[:n], name)
-	if end++; from == 0 {
-		if from = n - 1; s.kind == empty {
+	end++
+	if from == 0 {
+		from = n - 1
+		if s.kind == empty {
 			from--
 		}
 		end = from

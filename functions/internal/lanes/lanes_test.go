@@ -140,7 +140,8 @@ func TestFloor(t *testing.T) {
 		same(t, pressure, pressed)
 
 		change[0] = math.NaN()
-		if e.Floor(w, change, pressure, floors, 0.25); !math.IsNaN(w[0]) {
+		e.Floor(w, change, pressure, floors, 0.25)
+		if !math.IsNaN(w[0]) {
 			t.Errorf("the floor turned NaN into %g", w[0])
 		}
 	})
