@@ -11,8 +11,8 @@ import (
 	"snell/internal/table"
 )
 
-// named returns the example quotes for an underlying, with their prices scaled, under a column more.
-func named(underlying string, scale float64) (rows [][]any) {
+// ofUnderlying returns the example quotes for an underlying, with their prices scaled, under a column more.
+func ofUnderlying(underlying string, scale float64) (rows [][]any) {
 	for _, row := range exampleQuotes[1:] {
 		row = slices.Clone(row)
 		row[4] = row[4].(float64) * scale
@@ -24,11 +24,11 @@ func named(underlying string, scale float64) (rows [][]any) {
 var namedHeader = [][]any{append(slices.Clone(exampleQuotes[0]), "underlying")}
 
 func TestAnUnderlyingIsPicked(t *testing.T) {
-	both := slices.Concat(namedHeader, named("AAA", 1), named("BBB", 1.5))
+	both := slices.Concat(namedHeader, ofUnderlying("AAA", 1), ofUnderlying("BBB", 1.5))
 	refuses(t, run(t, "ATMVOL", both).Cells[0], "AAA, BBB", "underlying=")
 	refuses(t, run(t, "ATMVOL", both, "underlying=CCC").Cells[0], "no rows for the underlying CCC")
 	for underlying, scale := range map[string]float64{"AAA": 1, "bbb": 1.5} {
-		alone := slices.Concat(namedHeader, named("X", scale))
+		alone := slices.Concat(namedHeader, ofUnderlying("X", scale))
 		Near(t, underlying, value(t, "NPPRICE", both, "put", 100, 101, 0.25, nil, nil, nil, "underlying="+underlying), value(t, "NPPRICE", alone, "put", 100, 101, 0.25), 0)
 	}
 	dividends := [][]any{{"ticker", "ex-date", "amount"}, {"AAA", 0.1, 1}, {"BBB", 0.1, 5}}
@@ -40,10 +40,10 @@ func TestAnUnderlyingIsPicked(t *testing.T) {
 
 func TestDroppedRowsAreTold(t *testing.T) {
 	bad := [][]any{{"put", 100, "abc", 0.25, 1, 0.04, "A"}}
-	refuses(t, run(t, "ATMVOL", slices.Concat(namedHeader, named("A", 1), bad)).Cells[0], "1 unreadable rows of 7 (row 8)", `strike is "abc"`)
+	refuses(t, run(t, "ATMVOL", slices.Concat(namedHeader, ofUnderlying("A", 1), bad)).Cells[0], "1 unreadable rows of 7 (row 8)", `strike is "abc"`)
 
 	var heard []string
-	few := slices.Concat(namedHeader, bad, slices.Repeat(named("A", 1), 4), named("A1", 3)[:1])
+	few := slices.Concat(namedHeader, bad, slices.Repeat(ofUnderlying("A", 1), 4), ofUnderlying("A1", 3)[:1])
 	got := Named("ATMVOL").Call(table.Listen(t.Context(), func(line string) { heard = append(heard, line) }), cell.Of(few))
 	Near(t, "the rest", numberIn(t, got.At(1, 1)), numberIn(t, run(t, "ATMVOL", exampleQuotes).At(1, 1)), 0)
 	for _, want := range []string{"1 of 26 rows as unreadable (row 2)", "18 of 26 rows as duplicate", "1 of 26 rows as adjusted"} {
