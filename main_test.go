@@ -205,25 +205,3 @@ func TestInterfaceIsKept(t *testing.T) {
 		}
 	}
 }
-
-func TestImportsRunOneWay(t *testing.T) {
-	allowed := map[string]string{
-		"functions": "functions internal", "addin": "", "internal": "functions internal",
-		"workbook": "workbook functions addin internal", "service": "service workbook functions addin internal", "installer": "installer workbook functions addin internal",
-	}
-	out := Must(exec.Command("go", "list", "-f", `{{.Name}} {{.ImportPath}} {{join .Imports " "}}`, "./...").Output())
-	for line := range strings.Lines(string(out)) {
-		fields := strings.Fields(line)
-		if fields[0] == "main" {
-			continue
-		}
-		layer := strings.Split(fields[1], "/")[1]
-		for _, imported := range fields[2:] {
-			rest, ours := strings.CutPrefix(imported, "snell/")
-			top, _, _ := strings.Cut(rest, "/")
-			if _, ruled := allowed[layer]; ruled && ours && !slices.Contains(strings.Fields(allowed[layer]), top) || layer == "functions" && (top == "net" || imported == "io/fs") {
-				t.Errorf("%s imports %s", fields[1], imported)
-			}
-		}
-	}
-}

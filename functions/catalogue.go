@@ -139,7 +139,7 @@ func Failure(err error) cell.Value {
 	case errors.Is(err, context.Canceled):
 		return cell.Error(cell.BadInput, "the calculation was cancelled")
 	}
-	return cell.Failed(cell.BadInput, err)
+	return cell.Failed(cell.BadInput, cured(err))
 }
 
 // fault is the cell for a panic.

@@ -1,7 +1,11 @@
 package functions
 
 import (
+	"errors"
+	"fmt"
+
 	"snell/functions/cell"
+	"snell/functions/internal/refusal"
 	"snell/internal/problem"
 )
 
@@ -19,4 +23,20 @@ func (p *Param) rangeRefusal(err error) error {
 		return nil
 	}
 	return problem.Mark(err, problem.Problem{Kind: problem.Invalid, Field: p.Name, Message: err.Error()})
+}
+
+// cured adds to an engine's error the cure in a spreadsheet, of which engines know nothing.
+func cured(err error) error {
+	if setting, ok := err.(*refusal.Setting); ok {
+		return fmt.Errorf("%s in options %s", setting.Name, setting.Problem)
+	}
+	switch {
+	case errors.Is(err, refusal.ErrEscrow):
+		return fmt.Errorf("%w; AMERPRICE has no such limit", err)
+	case errors.Is(err, refusal.ErrOneAsset):
+		return fmt.Errorf("%w; this family does not spill, so pass single values, or a payoff such as maxcall or basketput", err)
+	case errors.Is(err, refusal.ErrWork), errors.Is(err, refusal.ErrMemory):
+		return fmt.Errorf("%w in options", err)
+	}
+	return err
 }

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"snell/functions/american"
+	"snell/functions/internal/refusal"
 	"snell/functions/option"
 	"snell/functions/parallel"
 )
@@ -37,7 +38,7 @@ const MaxRebalancings = 2_000_000
 func (m *Model) Hedge(ctx context.Context, c option.Contract, market option.Market, paths int, seed uint64) (Hedging, error) {
 	h := Hedging{Steps: max(int(math.Round(253*c.Expiry)), 1)}
 	if paths*h.Steps > MaxRebalancings {
-		return h, fmt.Errorf("paths in options is %d, but with %d daily steps the limit is %d", paths, h.Steps, MaxRebalancings/h.Steps)
+		return h, &refusal.Setting{Name: "paths", Problem: fmt.Sprintf("is %d, but with %d daily steps the limit is %d", paths, h.Steps, MaxRebalancings/h.Steps)}
 	}
 	query := func(c option.Contract, spot float64) Query {
 		q := Query{c, market}

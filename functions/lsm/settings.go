@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 
+	"snell/functions/internal/refusal"
 	"snell/functions/regress"
 )
 
@@ -58,7 +59,7 @@ func (w *world) complete(s Settings, detail Detail) (Settings, error) {
 		s.Paths = cmp.Or(s.Paths, afford(100_000, 2e7))
 		s.Training = cmp.Or(s.Training, max(s.Paths/9, MinPaths/2))
 		if s.Training >= s.Paths {
-			return s, fmt.Errorf("training in options is %d, but for this estimator it must be below paths, %d", s.Training, s.Paths)
+			return s, &refusal.Setting{Name: "training", Problem: fmt.Sprintf("is %d, but for this estimator it must be below paths, %d", s.Training, s.Paths)}
 		}
 	default:
 		s.Paths, s.Training = cmp.Or(s.Paths, afford(100_000, 2e7)), 0
@@ -66,7 +67,7 @@ func (w *world) complete(s Settings, detail Detail) (Settings, error) {
 	if w.width == 1 {
 		s.Degree, s.Intervals = cmp.Or(s.Degree, 3), cmp.Or(s.Intervals, 7)
 	} else if s.Method == regress.QSpline || s.Method == regress.Local {
-		return s, fmt.Errorf("method in options is %s, which takes one state variable, but this contract has several; use tensor, additive or laguerre", regress.MethodNames[s.Method])
+		return s, &refusal.Setting{Name: "method", Problem: fmt.Sprintf("is %s, which takes one state variable, but this contract has several; use tensor, additive or laguerre", regress.MethodNames[s.Method])}
 	} else {
 		s.Degree, s.Intervals = cmp.Or(s.Degree, 2), cmp.Or(s.Intervals, 4)
 	}
@@ -83,11 +84,11 @@ func (w *world) complete(s Settings, detail Detail) (Settings, error) {
 		work += nested * float64(s.Outer) * float64(s.Inner)
 	}
 	if work > MaxWork {
-		return s, fmt.Errorf("the simulation would take %.2g steps (paths × dates × assets, with the formula's length, the training and any upper bound), but the limit is %.2g; "+
-			"lower dates, or paths in options", work, float64(MaxWork))
+		return s, fmt.Errorf("the simulation would take %.2g steps (paths × dates × assets, with the formula's length, the training and any upper bound), but the limit is %.2g; %w",
+			work, float64(MaxWork), refusal.ErrWork)
 	}
 	if bytes := w.trainingBytes(trained); bytes > MaxTrainingBytes {
-		return s, fmt.Errorf("the rule would be fitted on %d paths, which takes %d MB, but the limit is %d MB; lower paths or training in options", trained, bytes>>20, MaxTrainingBytes>>20)
+		return s, fmt.Errorf("the rule would be fitted on %d paths, which takes %d MB, but the limit is %d MB; %w", trained, bytes>>20, MaxTrainingBytes>>20, refusal.ErrMemory)
 	}
 	return s, nil
 }

@@ -9,6 +9,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"snell/functions/internal/refusal"
 )
 
 // State is what a payoff may depend on. For several assets, the running figures are
@@ -81,8 +83,7 @@ func Parse(text string, strike float64, assets int) (*Payoff, error) {
 	case kind == Spread && assets != 2:
 		return nil, fmt.Errorf("payoff is spread, which needs two assets, but spot gives %d", assets)
 	case assets > 1 && (kind <= Put || kind >= AsianCall):
-		return nil, fmt.Errorf("payoff is %s, which is on one asset, but the ranges of spot, yield or vol give %d; this family does not spill, "+
-			"so pass single values, or a payoff such as maxcall or basketput", Names[kind], assets)
+		return nil, fmt.Errorf("payoff is %s, %w, but spot, yield or vol give %d", Names[kind], refusal.ErrOneAsset, assets)
 	case assets == 1 && MaxCall <= kind && kind <= BasketPut:
 		kind %= 2
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"snell/functions/internal/refusal"
 	"snell/functions/option"
 )
 
@@ -31,7 +32,7 @@ func Price(c option.Contract, m option.Market, dividends []option.Dividend, step
 	}
 	risky := m.Spot - toCome(0)
 	if risky <= 0 {
-		return 0, fmt.Errorf("dividends are worth %.6g today, which is not below the spot of %.6g, so they cannot be escrowed; AMERPRICE has no such limit", toCome(0), m.Spot)
+		return 0, fmt.Errorf("dividends are worth %.6g today, which is not below the spot of %.6g, so %w", toCome(0), m.Spot, refusal.ErrEscrow)
 	}
 	jump := m.Vol * math.Sqrt(dt)
 	p := (math.Expm1((m.Rate-m.Yield)*dt) - math.Expm1(-jump)) / (2 * math.Sinh(jump))

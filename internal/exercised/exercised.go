@@ -1,5 +1,5 @@
 // Package exercised finds the options that holders exercised, from the chains of two successive
-// trading days. It belongs to the market layer.
+// trading days. It belongs to the arguments layer, since it takes contracts as the reader gives them.
 //
 // Open interest is counted each morning. A day's trades can lower it by no more than their volume,
 // so whatever it loses overnight beyond that was exercised. That is a lower bound: trades that

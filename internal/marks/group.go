@@ -8,8 +8,8 @@ import (
 	"snell/functions/calendar"
 	"snell/functions/european"
 	"snell/functions/option"
+	"snell/internal/exchange"
 	"snell/internal/market"
-	"snell/internal/records"
 )
 
 // split divides rows by a key, in the order in which the keys first appear.
@@ -52,7 +52,7 @@ func sortOut(rows []Row) (groups []*Group) {
 	byDay := func(r *Row) day {
 		root, known := roots[r.Underlying]
 		if !known {
-			root = cmp.Or(records.Index(r.Underlying), records.Root(r.Underlying))
+			root = cmp.Or(exchange.IndexOf(r.Underlying), exchange.RootOf(r.Underlying))
 			roots[r.Underlying] = root
 		}
 		return day{root, r.Now.Day(), r.SpotRule, r.ImplyYield, r.Future}

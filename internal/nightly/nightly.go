@@ -1,5 +1,6 @@
 // Package nightly answers the question that the holder of a listed option faces after each
-// close: exercise tonight, or hold until the next close, with the same choice then? It is an engine.
+// close: exercise tonight, or hold until the next close, with the same choice then? It knows closes
+// and settlement days, and so belongs to the market layer.
 //
 // The option is Bermudan, with a date at every close. Variance passes on a trading clock, while
 // interest and the yield accrue between the days on which the stock settles. With φ = +1 for a

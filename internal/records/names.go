@@ -3,50 +3,17 @@ package records
 import (
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
-	"golang.org/x/text/width"
+	"snell/internal/exchange"
 )
 
-// dressing matches what vendors put around a ticker: ^SPX, $SPX.X, I:SPX, NASDAQ:AAPL, AAPL.O,
-// AAPL US Equity, SPX Index.
-var dressing = regexp.MustCompile(`^(?:[A-Z]+:|[\^$_.#])|(?:\.(?:X|O|OQ|N|US|T|HK|IN)|(?: [A-Z]{2})? (?:EQUITY|INDEX)| US|-INDEX)$`)
+// Root is [exchange.RootOf].
+func Root(name string) string { return exchange.RootOf(name) }
 
-// Root returns a ticker as the exchange has it: in upper case, without a vendor's marks, the
-// punctuation of a share class, or the zeros before a number.
-func Root(name string) string {
-	if !strings.ContainsFunc(name, func(r rune) bool { return r < 'A' || r > 'Z' }) {
-		return name
-	}
-	bare := dressing.ReplaceAllString(strings.ToUpper(strings.TrimSpace(width.Fold.String(name))), "")
-	return strings.TrimLeft(punctuation.Replace(bare), "0")
-}
-
-var punctuation = strings.NewReplacer(".", "", "/", "", "-", "", " ", "")
-
-// indices gives, for each root of European index options, the index that they are on.
-var indices = map[string]string{
-	"SPX": "SPX", "SPXW": "SPX", "SPXQ": "SPX", "SPXPM": "SPX", "GSPC": "SPX", "XSP": "XSP", "XEO": "XEO", "DJX": "DJX",
-	"NDX": "NDX", "NDXP": "NDX", "XND": "XND", "NQX": "NQX", "RUT": "RUT", "RUTW": "RUT", "MRUT": "MRUT", "RUI": "RUI",
-	"VIX": "VIX", "VIXW": "VIX", "MXEA": "MXEA", "MXEF": "MXEF",
-	"SX5E": "SX5E", "OESX": "SX5E", "STOXX50E": "SX5E", "ODAX": "ODAX", "GDAXI": "ODAX", "UKX": "UKX", "NKY": "NKY", "N225": "NKY",
-	"NIFTY": "NIFTY", "BANKNIFTY": "BANKNIFTY", "FINNIFTY": "FINNIFTY",
-}
-
-// Index returns the index that a ticker stands for, however it is spelt, if options on it are
-// European; or else "". Those on OEX are American.
-func Index(name string) string {
-	root := Root(name)
-	if index := indices[root]; index != "" || root == "OEX" {
-		return index
-	}
-	if strings.HasPrefix(name, "^") {
-		return root
-	}
-	return ""
-}
+// Index is [exchange.IndexOf].
+func Index(name string) string { return exchange.IndexOf(name) }
 
 // SameUnderlying reports whether two names can be one underlying: either is unknown, or they
 // differ only by a vendor's spelling or by the mark of an adjusted or weekly series, as AAPL7
@@ -59,7 +26,7 @@ func SameUnderlying(a, b string) bool {
 	if len(a) > len(b) {
 		a, b = b, a
 	}
-	return a == b || a == Unadjusted(b) || indices[a] != "" && indices[a] == indices[b]
+	return a == b || a == Unadjusted(b) || Index(a) != "" && Index(a) == Index(b)
 }
 
 // Unadjusted returns a root of letters without the digit that marks an adjusted series.
