@@ -10,6 +10,7 @@ import (
 	"snell/functions/calendar"
 	"snell/functions/read"
 	"snell/internal/problem"
+	"snell/internal/records"
 	"snell/workbook/chain"
 )
 
@@ -85,6 +86,44 @@ func dividendSummary(all []*valued, listed chain.Dividends) (lines []string) {
 	say("none are listed for %s", unlisted)
 	say("no contract matched the tickers %s", unmatched)
 	return lines
+}
+
+// eventSummary says how many earnings dates fall within each underlying's expiries.
+func eventSummary(all []*valued, listed records.Events) []string {
+	if listed == nil {
+		return nil
+	}
+	longest := map[string]*chain.Contract{}
+	for _, v := range all {
+		for i := range v.Contracts {
+			if c := &v.Contracts[i]; !c.Broken && (longest[c.Underlying] == nil || c.Expiry > longest[c.Underlying].Expiry) {
+				longest[c.Underlying] = c
+			}
+		}
+	}
+	const most = 20
+	var counts []string
+	for _, name := range slices.Sorted(maps.Keys(longest)) {
+		if len(counts) == most {
+			counts = append(counts, fmt.Sprintf("and %d more", len(longest)-most))
+			break
+		}
+		c, own, within := longest[name], listed.For(name), 0
+		for _, event := range own {
+			if years, err := (read.Clock{AsOf: c.Date}).Close("", event); err == nil && 0 < years && years <= c.Expiry {
+				within++
+			}
+		}
+		if shown := cmp.Or(name, "the chain"); own == nil {
+			counts = append(counts, "none listed for "+shown)
+		} else {
+			counts = append(counts, fmt.Sprintf("%d of %d before the last expiry of %s", within, len(own), shown))
+		}
+	}
+	if counts == nil {
+		return nil
+	}
+	return []string{"events: " + strings.Join(counts, ", ")}
 }
 
 // repeats reports whether a schedule has the same payment twice, on one of some ex-dates.

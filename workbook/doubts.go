@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"snell/functions/columns"
+	"snell/functions/read"
 	"snell/internal/problem"
 	"snell/internal/records"
 	tables "snell/internal/table"
@@ -20,6 +21,7 @@ type evidence struct {
 	ours, files []float64 // where both have a vol
 	near        int       // quoted contracts, whether they have a vol or not
 	rate, yield float64   // the largest in size that the user gave
+	payout      float64   // the largest dividend in a contract's life, as a share of its spot
 	vix         bool      // there are options on VIX at an assumed yield
 
 	run, withFileIV *chain.Run
@@ -34,6 +36,10 @@ func gather(all []*valued) *evidence {
 			if c := &v.Contracts[i]; !c.Broken {
 				iv, _ := v.row(i)[0].Float()
 				e.add(v.Run, c, iv)
+				within, _ := v.schedule(i).Within(read.Clock{AsOf: c.Date}, c.Expiry) // a fault in it is the row's note
+				for _, d := range within {
+					e.payout = max(e.payout, d.Amount/c.Spot)
+				}
 			}
 		}
 	}
@@ -100,6 +106,10 @@ func doubts(all []*valued, o *Options) (found []problem.Problem) {
 	if math.Abs(e.yield) > highestYield && !o.ImpliedYield {
 		doubt("yield", fmt.Sprintf("if it is %.4g%%, pass --yield %.4g; if it is a cash amount, --yield 0 and --dividends", e.yield, e.yield/100), "the yield %.4g was read as %.4g%%", e.yield, 100*e.yield)
 	}
+	const highestPayout = 0.2
+	if e.payout > highestPayout {
+		doubt("dividends", `if the amounts are in cents or pence and the spot is not, head them "amount (cents)"`, "one dividend is %.3g%% of the spot", 100*e.payout)
+	}
 	if e.vix && !o.ImpliedYield {
 		doubt("yield", "pass --yield implied", "options on VIX are on the future of their expiry, but were valued on the index at a yield of 0")
 	}
@@ -147,12 +157,13 @@ func (e *evidence) doubtVols() (p problem.Problem, doubted bool) {
 	return p, true
 }
 
-// review returns the lines of the summary that weigh the reading: the dividends that applied, and the doubts.
+// review returns the lines of the summary that weigh the reading: the dividends and events that applied, and the doubts.
 func review(found *chain.Chain, all []*valued, o *Options) (lines []string) {
 	lines = dividendSummary(all, o.Dividends)
 	if slices.ContainsFunc(lines, func(line string) bool { return strings.HasSuffix(line, pastDividends.Text) }) {
 		found.Problems = append(found.Problems, pastDividends)
 	}
+	lines = append(lines, eventSummary(all, o.events)...)
 	for _, p := range doubts(all, o) {
 		lines, found.Problems = append(lines, "doubt: "+p.Error()), append(found.Problems, p)
 	}

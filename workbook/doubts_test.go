@@ -25,6 +25,10 @@ func TestTheSummaryWeighsTheReading(t *testing.T) {
 		{chain, "--dividends={2026-03-13,1;2026-03-13,1}", `listed twice`},
 		{chain, "--dividends={2025-12-12,1}", `none falls .* for XYZ`},
 		{chain, "--dividends={ABC,2026-03-13,1}", `none are listed for XYZ`},
+		{chain, "--dividends={2026-03-13,25}", `one dividend is 50% of the spot.*cents`},
+		{chain, "--dividends={2026-03-13,1;2027-03-12,25}", ""},
+		{chain, "--events={2025-10-30;2026-04-30;2026-07-30}", `events: 1 of 3 before the last expiry of XYZ`},
+		{chain, "--events={ABC,2026-04-30}", `events: none listed for XYZ`},
 	} {
 		_, summary, err := tryFill(t, []byte(c.text), strings.Fields(c.flag)...)
 		said := strings.Join(summary, "\n")

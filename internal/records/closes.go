@@ -28,10 +28,10 @@ type Closes struct {
 // An adjusted close comes first, since a dividend is no part of a day's risk.
 var closeFields = []table.Field{
 	{Name: "date", Kind: table.Day, Optional: true,
-		Headers: "date tradedate datetime timestamp observationdate dates day time datum",
+		Headers: "date tradedate datetime timestamp observationdate dates day time datum fecha data 日期 日付",
 		Never:   "volume vol open high low"},
 	{Name: "price", Kind: table.Amount,
-		Headers: "adjclose adjustedclose closeadj close closelast closeprice closingprice last pxlast lastprice settle price prc nav closes prices schluss",
+		Headers: "adjclose adjustedclose closeadj close closelast closeprice closingprice last pxlast lastprice settle price prc nav closes prices schluss schlusskurs cierre cerrar último fechamento clôture dernier chiusura 收盘 收盘价 收盤價 終値",
 		Never:   "volume vol open high low change chg return* prev* div* split* strike"},
 	underlyingField,
 }

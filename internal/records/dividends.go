@@ -1,6 +1,8 @@
 package records
 
 import (
+	"regexp"
+
 	"snell/functions/cell"
 	"snell/internal/table"
 )
@@ -21,68 +23,38 @@ var dividendSpec = &table.Spec{
 	Expected: `two columns, ex-date and cash amount; where there are more, head those two "ex-date" and "amount". Payment and record dates will not do`,
 	Fields: []table.Field{
 		{Name: "ex-date", Kind: table.Time,
-			Headers: "exdate exdividenddate exdivdate exeffdate exdividend exdiv exdt dvdexdt exday extag ex xd date time t when",
+			Headers: "exdate exdividenddate exdivdate exeffdate exdividend exdiv exdt dvdexdt exday extag dataex 除息日 除权除息日 ex xd date time t when",
 			Never:   "pay* paid pmt record* rec rcrd* decl* dclr* announce* amount zahl* year expir* strike"},
 		{Name: "amount", Kind: table.Amount,
-			Headers: "amount cashamount dividendamount divamount divamt amt dividend dividends cashdividend dividendpershare divcash dps cash div dividende value payment payout",
+			Headers: "amount cashamount dividendamount divamount divamt amt dividend dividends cashdividend dividendpershare divcash dps cash div dividende dividendo value payment payout",
 			Never:   "yield yld date ratio split* growth freq* shares quantity qty total tax annual* close price spot volume year strike"},
 		underlyingField,
 	},
 }
 
-// ReadDividends reads ex-dates and amounts, with an optional column of underlyings.
+// notCash matches the kinds, in a vendor's history of distributions, whose amount is a ratio or was never paid.
+var notCash = regexp.MustCompile(`(?i)^ *(?:(?:[\d.]+[:/][\d.]+ )?(?:stock |reverse |reverse stock )?splits?|stock dividend|bonus(?: issue)?|spin-?off|rights(?: issue)?|cancell?ed|omitted|discontinued) *$`)
+
+// ReadDividends reads ex-dates and amounts, with an optional column of underlyings. Splits and the
+// like among them are passed over.
 func ReadDividends(v *table.Values) ([]Dividend, error) {
-	list, err := v.List(dividendSpec)
+	list, err := listOnEitherSide(v, dividendSpec)
 	if err != nil {
 		return nil, err
 	}
-	all, names := make([]Dividend, len(list.Rows)), owners{}
-	for i, row := range list.Rows {
-		all[i] = Dividend{Row: row.Index, Amount: row.Cells[1]}
-		if all[i].ExDate, err = number(dividendSpec, row, 0); err != nil {
-			return nil, err
-		}
-		if all[i].Underlying, err = names.of(list, row); err != nil {
-			return nil, err
-		}
-	}
-	return all, nil
-}
-
-// Events holds dates, such as those of earnings, for each underlying in upper case, or under "".
-type Events map[string][]float64
-
-// For returns an underlying's events, as serial dates or years.
-func (e Events) For(underlying string) []float64 { return Of(e, underlying) }
-
-var eventSpec = &table.Spec{
-	Sheet:    "earn",
-	Expected: `a column of dates, and perhaps one of tickers; where there are more, head them "date" and "ticker"`,
-	Fields: []table.Field{
-		{Name: "date", Kind: table.Time,
-			Headers: "earningsdate eventdate reportdate reporteddate announcementdate earnings events event date",
-			Never:   "fiscal period ending ex pay* eps estimate* surprise revenue"},
-		underlyingField,
-	},
-}
-
-// ReadEvents reads a column of dates, with an optional column of underlyings.
-func ReadEvents(v *table.Values) (Events, error) {
-	list, err := v.List(eventSpec)
-	if err != nil {
-		return nil, err
-	}
-	all, names := Events{}, owners{}
+	all, names := make([]Dividend, 0, len(list.Rows)), owners{}
 	for _, row := range list.Rows {
-		date, err := number(eventSpec, row, 0)
-		if err != nil {
+		if says(row, notCash) {
+			continue
+		}
+		d := Dividend{Row: row.Index, Amount: row.Cells[1]}
+		if d.ExDate, err = number(dividendSpec, row, 0); err != nil {
 			return nil, err
 		}
-		name, err := names.of(list, row)
-		if err != nil {
+		if d.Underlying, err = names.of(list, row); err != nil {
 			return nil, err
 		}
-		all[name] = append(all[name], date)
+		all = append(all, d)
 	}
 	return all, nil
 }

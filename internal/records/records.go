@@ -7,6 +7,8 @@ package records
 
 import (
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 
 	"snell/functions/cell"
@@ -42,6 +44,48 @@ func number(spec *table.Spec, row table.Row, field int) (float64, error) {
 		wanted = "a date"
 	}
 	return 0, &BadCell{row.Index, f.Name, wanted, row.Cells[field]}
+}
+
+// listOnEitherSide finds a list whose records are rows or, if its times run along one row, columns.
+func listOnEitherSide(v *table.Values, spec *table.Spec) (*table.List, error) {
+	// On one of several sheets, such a row may be anything.
+	if len(v.Sheets) == 1 && timesAcross(v, v.Sheets[0]) {
+		if turned := v.Turned(); turned != nil {
+			if list, err := turned.List(spec); err == nil {
+				return list, nil
+			}
+		}
+	}
+	return v.List(spec)
+}
+
+// timesAcross reports whether a sheet's dates or tenors are all in one row, which has at most a
+// label beside them and no header above.
+func timesAcross(v *table.Values, s *table.Sheet) bool {
+	across := false
+	for r, row := range s.Rows {
+		times := 0
+		for _, c := range row {
+			if _, isTenor := table.Tenor(c); isTenor || v.Dated(c) {
+				times++
+			}
+		}
+		switch {
+		case times == 0:
+		case r > 0 && table.Filled(s.Rows[r-1]) > 1: // a header, over one record with several dates
+			return false
+		case across || times < 2 || times < table.Filled(row)-1 || slices.ContainsFunc(row, func(c cell.Value) bool { return v.Numeric(c) && !v.Dated(c) }):
+			return false
+		default:
+			across = true
+		}
+	}
+	return across
+}
+
+// says reports whether any text in a row matches a pattern.
+func says(row table.Row, pattern *regexp.Regexp) bool {
+	return slices.ContainsFunc(row.Written, func(c cell.Value) bool { return c.Kind() == cell.KindText && pattern.MatchString(c.String()) })
 }
 
 // underlyingField is the optional column that says whose each row is.

@@ -1,8 +1,10 @@
 package records
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -63,6 +65,16 @@ func TestDividends(t *testing.T) {
 		"ex|amount|pay date;N/A|1|2026-04-01":                           "!in row 2",
 		"ticker|ex|amount;A|2026-03-13|1;|2026-03-14|1":                 "!no underlying in row 3",
 		"03/04/2026|1": "!--date-order",
+		"Date|;Mar 13, 2026|0.9 Dividend;Jan 5, 2026|4:1 Stock Split;Jan 2, 2026|0.8 Dividend": "[ 46094 0.9  46024 0.8]", "2026-03-13|0.9*": one,
+		"Ex-Date|Dividend Amount|Dividend Type;2026-03-13|0.9|Regular Cash;2026-04-01|4|Stock Split": one,
+		"ex|amount;13/03/2026 (est.)|0.9*":             one,
+		"Ex date|13/03/2026|2026-03-14;Amount|1|2":     "[ 46094 1  46095 2]",
+		"ex|pay date|amount;2026-03-13|2026-04-01|0.9": one,
+		"ex|amount;2026-03-13|1%":                      "!not a percentage",
+		// A row that cannot be read is no footer and no header.
+		"ex|amount;2026-03-13|1;2026-13-13|1x":                           "!in row 3",
+		"ex|amount;2026-13-13|1x;2026-03-13|1":                           "!in row 2",
+		"ex|amount;2026-03-13|0.9;1 Amounts are in dollars|2 Before tax": one,
 	} {
 		rows, err := ReadDividends(file(strings.Split(text, "§")...))
 		var got []any
@@ -95,15 +107,39 @@ func TestCurves(t *testing.T) {
 
 func TestRatesAndEvents(t *testing.T) {
 	for text, want := range map[string]string{
-		"3M|4%;2Y|0.05": "[{0 0.25 1899-12-30 0.04} {1 2 1899-12-30 0.05}]", "Yield (%)|Maturity;4|2026-03-13": "[{1 0 2026-03-13 0.04}]",
-		"days|rate;73|0.04": "[{1 0.2 1899-12-30 0.04}]", "tenor|rate;1|4.2": "!rate (%)", "tenor|rate;180|0.04": "!days",
+		"3M|4%;2Y|0.05": "[0.25 0.04 2 0.05]", "Yield (%)|Maturity;4|2026-03-13": "[46094 0.04]",
+		"days|rate;73|0.04": "[0.2 0.04]", "tenor|rate;1|4.2": "!rate (%)", "tenor|rate;180|0.04": "!days",
+		"1Y6M|4%": "[1.5 0.04]", "3M|1Y;4%|5%": "[0.25 0.04 1 0.05]", "Tenor|3M|1Y;Rate (%)|0.4|0.5": "[0.25 0.004 1 0.005]",
+		"Date|Tenor|Rate;2026-06-13|3M|0.04;2027-03-13|1Y|0.05":   "[0.25 0.04 1 0.05]",
+		"observation_date|DGS3MO;2026-03-13|0.04;2026-03-16|0.05": "!two columns",
+		// exp(−0.02) and exp(−0.05)
+		"T|DF;0|1;0.5|0.980198673306755": "[0.5 0.04]", "Date|Discount factor;2026-03-13|1;2027-03-13|0.951229424500714": "[46459 0.05]",
+		"Date|DF;2027-03-13|0.95": "!with a factor of 1", "T|DF;1|96": "!such as 0.96", "T|DF;0|1": "!no discount factor",
+		// The curves of several days, read on 2026-03-13.
+		"Date|3 Mo|6 Mo|2 Yr;03/16/2026|9|9|9;03/12/2026|0.05||1.5;03/11/2026|8|8|8;Source: Treasury": "[0.25 0.0005 2 0.015]",
+		"Date|3M|1Y;2020-01-02|0.04|0.05":                                    "[0.25 0.04 1 0.05]",
+		"date|days|rate;20260312|73|0.09;20260313|73|0.04;20260313|365|0.05": "[0.2 0.04 1 0.05]",
+		"Date|3M|1Y;2026-03-05|4|4;2026-03-16|4|4":                           "!none in the week up to 2026-03-13", "Date|3M|1Y;2026-03-06|4|5;2026-03-16|9|9": "[0.25 0.04 1 0.05]",
+		"Date|3M|1Y;2026-03-13|0.1|0.4": "!percent sign", "Date|3M|1Y;2026-03-13|4|x": "!in row 2", "Date|3M|1Y;2026-03-13|4|4;soon|4|4": "!in row 3",
 	} {
-		got, err := ReadRates(file(text))
+		rates, err := ReadRates(file(text))
+		if err == nil {
+			rates, err = RatesOn(rates, 46094)
+		}
+		var got []float64
+		for _, r := range rates {
+			got = append(got, r.Years+float64(r.Date), math.Round(r.Rate*1e12)/1e12)
+		}
 		expect(t, text, got, err, want)
 	}
 	for text, want := range map[string]string{
 		"2026-03-13": "[46094]", "Earnings;2026-03-13": "[46094]", "ABC|2026-03-12;XYZ|2026-03-13": "[46094]",
 		"Symbol|Fiscal date ending|Report date|EPS;xyz|2025-12-31|2026-03-13|1.5": "[46094]", "ticker|date;ABC|2026-03-13": "[]",
+		"2026-03-13|2026-03-16": "[46094 46097]", "Quarter end|Announced;2025-12-31|2026-03-13": "[46094]", "0.25": "[0.25]",
+		"2026-03-13;2026-02-30": "!in row 2",
+		// The first session after the report.
+		"2026-03-12 AMC;2026-03-13 BMO": "[46094 46094]", "Date|Time;2026-03-12|After Market Close;2026-03-12|4:05 PM": "[46094 46094]",
+		"2026-03-12 16:00:00-04:00;2026-03-13 07:00:00-04:00;2026-03-13 12:00": "[46094 46094 46094.5]",
 	} {
 		got, err := ReadEvents(file(text))
 		expect(t, text, got.For("XYZ US Equity"), err, want)
@@ -124,6 +160,7 @@ func TestCloses(t *testing.T) {
 		{"ticker|date|close;ABC|2026-03-12|5;XYZ|2026-03-12|100;XYZ|2026-03-13|101", "XYZ", two},
 		{"ticker|date|close;ABC|2026-03-12|5;XYZ|2026-03-13|100", "", "!ABC, XYZ"},
 		{"date|volume;2026-03-12|100;2026-03-13|101", "", "!date and close"},
+		{"Fecha|Cerrar/último|Abrir;2026-03-12|100|1;2026-03-13|101|1", "", two}, {"100;101;1O2", "", "!row 3"},
 		{"100;;101", "", "!blank or 0"}, {"100;x;101", "", "!above row 3"},
 		{"2026-03-12|100;2026-03-12|101", "", "!twice"}, {"2026-03-12|100;2026-03-13|null", "", "!over 5%"},
 	} {
@@ -178,16 +215,39 @@ func TestSameUnderlying(t *testing.T) {
 	}
 }
 
+// FuzzLists holds every list to its own shape, and dividends to one result on any sheet.
 func FuzzLists(f *testing.F) {
 	f.Add("T;ticker|Ex date|amount;|x|cents;7203|2026-03-13|45;ABC;1|2")
 	f.Add("Tenor|vol|q|r;6M|1%|2|3")
+	f.Add("Date|3 Mo|1Y6M;03/16/2026|4|5;2026-03-17 (w)|4*|")
+	f.Add("T|0|1;DF|1|0.9")
+	f.Add("ex|amount;2026-03-13 AMC|1 Dividend;2026-06-13|2|Stock Split")
 	f.Fuzz(func(t *testing.T, text string) {
-		ReadDividends(file(text))
-		ReadCurves(file(text))
-		ReadRates(file(text))
-		ReadEvents(file(text))
-		if closes, err := ReadCloses(file(text), ""); err == nil && !(closes.PerYear() > 0) {
-			t.Errorf("%g periods a year", closes.PerYear())
+		dividends, err := ReadDividends(file(text))
+		for i, d := range dividends {
+			if i > 0 && d.Row <= dividends[i-1].Row || math.IsNaN(d.ExDate) {
+				t.Errorf("dividends %v", dividends)
+			}
+		}
+		if later, laterErr := ReadDividends(file("A note", text)); !timesAcross(file(text), file(text).Sheets[0]) && ((err == nil) != (laterErr == nil) || fmt.Sprint(later) != fmt.Sprint(dividends)) {
+			t.Errorf("alone %v (%v), but on a second sheet %v (%v)", dividends, err, later, laterErr)
+		}
+		rates, _ := ReadRates(file(text))
+		for _, r := range rates {
+			if !(math.Abs(r.Rate) < 1 && r.Years >= 0) {
+				t.Errorf("rate %+v", r)
+			}
+		}
+		pillars, _ := ReadCurves(file(text))
+		events, _ := ReadEvents(file(text))
+		if cells := strings.Count(text, ";") + strings.Count(text, "|") + 1; max(len(pillars), len(events.For(""))) > cells {
+			t.Errorf("%d pillars and the events %v from %d cells", len(pillars), events, cells)
+		}
+		if closes, err := ReadCloses(file(text), ""); err == nil {
+			rising := slices.IsSortedFunc(closes.All, func(a, b Close) int { return cmp.Compare(a.Date, b.Date) })
+			if !rising || !(closes.PerYear() > 0) {
+				t.Errorf("%v has %g periods a year", closes.All, closes.PerYear())
+			}
 		}
 	})
 }

@@ -194,7 +194,11 @@ func (l *layout) title(col int) string { return cell.Text(l.headers[col].text).Q
 func (v *Values) byPosition(spec *Spec, l *layout) error {
 	var wanted, left []int
 	for i, f := range spec.Fields {
-		if l.cols[i] < 0 && f.Kind != Name {
+		switch {
+		case l.cols[i] >= 0 || f.Kind == Name:
+		case f.Headed:
+			return l.refuse(spec)
+		default:
 			wanted = append(wanted, i)
 		}
 	}

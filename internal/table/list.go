@@ -1,11 +1,13 @@
 package table
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"snell/functions/calendar"
 	"snell/functions/cell"
@@ -34,6 +36,8 @@ type Field struct {
 	// Never lists words, or with a * their starts, that show a column to be something else.
 	Never    string
 	Optional bool
+	// Headed says that position cannot stand in for its header.
+	Headed bool
 }
 
 // Spec describes a kind of list. Without headers, its columns stand in the order of Fields.
@@ -51,6 +55,8 @@ type Spec struct {
 type Row struct {
 	// Index counts from 0, on its sheet.
 	Index int
+	// Written is the whole row, as it was.
+	Written []cell.Value
 	// Cells has a cell for each field. One that could be read is a number, scaled by its unit,
 	// or a serial date; any other is as it was, and blank if the list has no such column.
 	Cells []cell.Value
@@ -89,11 +95,8 @@ func (v *Values) List(spec *Spec) (*List, error) {
 			chosen = append(chosen, l) // a sheet for each underlying
 		}
 	}
-	if chosen == nil && refusal == nil {
-		refusal = errors.New("has no rows, but must have " + spec.Expected)
-	}
 	if chosen == nil {
-		return nil, refusal
+		return nil, cmp.Or(refusal, errors.New("has no rows, but must have "+spec.Expected))
 	}
 	list := &List{Has: make([]bool, len(spec.Fields))}
 	for _, l := range chosen {
@@ -119,7 +122,7 @@ func (v *Values) figure(c cell.Value) bool {
 	return isTenor || v.Numeric(c) || v.Dated(c)
 }
 
-// sections cuts a sheet where rows of labels follow rows with figures.
+// sections cuts a sheet where rows of labels follow rows with figures. The last may have labels alone.
 func (v *Values) sections(s *Sheet) (all []section) {
 	for r, row := range s.Rows {
 		if Filled(row) == 0 {
@@ -137,7 +140,7 @@ func (v *Values) sections(s *Sheet) (all []section) {
 			last.rows = append(last.rows, r)
 		}
 	}
-	return slices.DeleteFunc(all, func(each section) bool { return each.rows == nil })
+	return all
 }
 
 // bestLayout returns the columns of the first section that names the most of them, with that
@@ -146,6 +149,9 @@ func (v *Values) sections(s *Sheet) (all []section) {
 func (v *Values) bestLayout(spec *Spec, sections []section) (best *layout, refusal error) {
 	const mostTried = 50
 	for i, each := range sections[:min(len(sections), mostTried)] {
+		if each.rows == nil {
+			break
+		}
 		l, err := v.layOut(spec, each)
 		if best == nil || l.named > best.named {
 			best, refusal = l, err
@@ -165,19 +171,20 @@ func (v *Values) readSections(list *List, spec *Spec, l *layout, owner string) e
 	name := slices.IndexFunc(spec.Fields, func(f Field) bool { return f.Kind == Name })
 	sections := append([]section{l.section}, l.rest...)
 	for i, each := range sections {
-		if i > 0 {
+		if i > 0 && each.rows != nil {
 			if own, err := v.layOut(spec, each); err == nil && own.named >= max(l.named, 1) {
 				l = own
 			}
 		}
 		for _, r := range each.labels {
 			row := each.sheet.Rows[r]
-			if title := strings.TrimSpace(At(row, firstFilled(row)).String()); len(sections) > 1 && Filled(row) == 1 && isTicker(title) {
+			if title := strings.TrimSpace(At(row, firstFilled(row)).String()); len(sections) > 1 && sections[1].rows != nil && Filled(row) == 1 && isTicker(title) {
 				owner = title
 			}
 		}
+		spoilt := slices.DeleteFunc(slices.Clone(each.labels), func(r int) bool { return i == 0 && r == each.labels[0] || !l.spoilt(spec, r) })
 		from := len(list.Rows)
-		if err := v.readRows(list, spec, l, each.rows); err != nil {
+		if err := v.readRows(list, spec, l, append(spoilt, each.rows...)); err != nil {
 			return err
 		}
 		if name >= 0 && l.cols[name] < 0 && owner != "" {
@@ -204,7 +211,7 @@ func (v *Values) readRows(list *List, spec *Spec, l *layout, rows []int) error {
 		if !v.holdsRecord(spec, l, r) {
 			continue
 		}
-		row := Row{Index: r, Cells: cells[:len(spec.Fields):len(spec.Fields)]}
+		row := Row{Index: r, Written: l.sheet.Rows[r], Cells: cells[:len(spec.Fields):len(spec.Fields)]}
 		cells = cells[len(spec.Fields):]
 		for i, f := range spec.Fields {
 			raw := l.sheet.At(r, l.cols[i])
@@ -214,6 +221,11 @@ func (v *Values) readRows(list *List, spec *Spec, l *layout, rows []int) error {
 				row.Cells[i] = raw
 			case Time, Day:
 				row.Cells[i], row.Span, err = v.time(raw, l.units[i])
+			case Amount:
+				if raw.Kind() == cell.KindText && strings.Contains(raw.String(), "%") {
+					return fmt.Errorf("has %s for the %s in row %d, which must be money, not a percentage", raw.Quoted(), f.Name, r+1)
+				}
+				fallthrough
 			default:
 				row.Cells[i], err = v.Scaled(raw, scales[i])
 			}
@@ -258,7 +270,30 @@ func (v *Values) holdsRecord(spec *Spec, l *layout, r int) bool {
 		fits := f.Kind != Name && (v.fits(f.Kind, c) || c.Kind() == cell.KindError || c.Kind() == cell.KindBool)
 		some, timed = some || fits, timed || fits && f.Kind <= Day
 	}
-	return timed || some && !IsTotal(row[firstFilled(row)])
+	return timed || some && !IsTotal(row[firstFilled(row)]) || l.spoilt(spec, r)
+}
+
+// spoilt reports whether a row has something like a figure in each of the list's columns, as
+// 2026-13-01 and 1O2 are. Such a row is no label, even if none of it can be read.
+func (l *layout) spoilt(spec *Spec, r int) bool {
+	for i, f := range spec.Fields {
+		if f.Kind == Name || l.cols[i] < 0 {
+			continue
+		}
+		digits, letters := 0, 0
+		text := strings.TrimLeft(l.sheet.At(r, l.cols[i]).String(), " ~$€£")
+		for _, c := range text {
+			if unicode.IsDigit(c) {
+				digits++
+			} else if unicode.IsLetter(c) {
+				letters++
+			}
+		}
+		if digits == 0 || digits < letters || !HasDigit(text[:1]) {
+			return false
+		}
+	}
+	return true
 }
 
 // fits reports whether a cell can be of a kind.

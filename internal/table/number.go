@@ -103,7 +103,8 @@ func dissect(text string) (digits string, mark byte, err error) {
 	n := len(marks)
 	thousands := func(count int) bool { // whether the first count marks can be thousands separators
 		for i := range count {
-			if marks[i] != marks[0] || groups[i+1] != 3 {
+			lakh := marks[0] == ',' && groups[0] <= 2 && groups[i+1] == 2 && i < count-1 // India's 12,34,567
+			if marks[i] != marks[0] || groups[i+1] != 3 && !lakh {
 				return false
 			}
 		}

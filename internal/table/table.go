@@ -156,3 +156,35 @@ func (b *Book) Where(s *Sheet, row, col int) string {
 	}
 	return address
 }
+
+// Turned returns a reader of the book with rows for columns, for a list that lies on its side.
+// It is nil if the book is too large to be one.
+func (v *Values) Turned() *Values {
+	const mostCells = 1 << 16
+	book, cells := *v.Book, 0
+	book.Sheets = nil
+	for _, s := range v.Sheets {
+		width := 0
+		for _, row := range s.Rows {
+			width = max(width, len(row))
+		}
+		cells += width * len(s.Rows)
+		if cells > mostCells {
+			return nil
+		}
+		turned := &Sheet{Name: s.Name, Hidden: s.Hidden, Rows: make([][]cell.Value, width)}
+		for col := range width {
+			for r := range s.Rows {
+				turned.Rows[col] = append(turned.Rows[col], s.At(r, col))
+			}
+		}
+		if len(s.Percent) > 0 { // the formats are known by column alone
+			turned.Percent = map[int]bool{}
+			for r := range s.Rows {
+				turned.Percent[r] = true
+			}
+		}
+		book.Sheets = append(book.Sheets, turned)
+	}
+	return book.Values(v.mark, v.order)
+}

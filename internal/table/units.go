@@ -53,23 +53,29 @@ func UnitOf(header string) (unit Unit, rest []string) {
 	return unit, rest
 }
 
-var tenor = regexp.MustCompile(`^(\d+(?:\.\d+)?)[ -]?(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)$`)
+var tenor = regexp.MustCompile(`^(?:(\d+) ?y ?)??(\d+(?:\.\d+)?)[ -]?(d|days?|w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?)$`)
 
-// Tenor reads text such as 3M, 2 weeks or O/N as years.
+// Tenor reads text such as 3M, 2 weeks, 1Y6M or O/N as years.
 func Tenor(c cell.Value) (years float64, ok bool) {
 	if c.Kind() != cell.KindText || len(c.String()) > 12 {
 		return 0, false
 	}
 	text := strings.ToLower(strings.TrimSpace(c.String()))
-	if text == "on" || text == "o/n" || text == "overnight" {
+	switch text {
+	case "on", "o/n", "overnight":
 		return Days.Scale(), true
+	case "t/n":
+		return 2 * Days.Scale(), true
+	case "s/n":
+		return 3 * Days.Scale(), true
 	}
 	g := tenor.FindStringSubmatch(text)
 	if g == nil {
 		return 0, false
 	}
-	count, _ := strconv.ParseFloat(g[1], 64) // digits, with at most one point
-	return count * []Unit{Days, Weeks, Months, Years}[strings.IndexByte("dwmy", g[2][0])].Scale(), true
+	whole, _ := strconv.ParseFloat(g[1], 64) // absent is 0
+	count, _ := strconv.ParseFloat(g[2], 64) // digits, with at most one point
+	return whole + count*[]Unit{Days, Weeks, Months, Years}[strings.IndexByte("dwmy", g[3][0])].Scale(), true
 }
 
 // Scaled returns a cell's number times the scale of its column, unless it has a percent sign of its own.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -60,16 +61,34 @@ func (v *Values) SettleOrder(w *calendar.Witnesses) {
 // Hear has the witnesses hear a cell, if it is text.
 func Hear(w *calendar.Witnesses, c cell.Value) {
 	if c.Kind() == cell.KindText {
-		w.Hear(c.String())
+		w.Hear(withoutRemark(c.String()))
 	}
 }
 
-// Number returns a cell with any number in its text read. Other text is left as it is.
+// remark matches what people put after a date without changing it: a footnote's star, "(est.)",
+// the "(w)" of a weekly or its days to go, and "AMC".
+var remark = regexp.MustCompile(`(?i)(?:\*+|,? *\((?:[a-z]|\d+ ?(?:d|days?|dte)?|weekly?s?|weeklies|monthly|quarterly|est\.?|estimated?|proj\.?|projected|forecast|confirmed|unconfirmed|tbc|amc|bmo)\)|` +
+	`,? +(?:amc|bmo|(?:after|before) (?:the |market )?(?:open|close)|est\.|tbc))+ *$`)
+
+func withoutRemark(text string) string {
+	if text == "" || len(text) > 80 || '0' <= text[len(text)-1] && text[len(text)-1] <= '9' {
+		return text
+	}
+	return remark.ReplaceAllString(text, "")
+}
+
+// Number returns a cell with any number in its text read, even before a footnote's star or the
+// "Dividend" of Yahoo's lists. Other text is left as it is.
 func (v *Values) Number(c cell.Value) (cell.Value, error) {
 	if c.Kind() != cell.KindText {
 		return c, nil
 	}
 	x, err := ParseNumber(c.String(), v.mark)
+	if errors.Is(err, ErrNotANumber) {
+		if bare, ok := strings.CutSuffix(strings.TrimRight(c.String(), "* "), " Dividend"); ok || bare != c.String() {
+			x, err = ParseNumber(bare, v.mark)
+		}
+	}
 	switch {
 	case err == nil:
 		return cell.Number(x), nil
@@ -136,6 +155,9 @@ func (v *Values) parse(text string) parsedDate {
 		v.dates = map[string]parsedDate{}
 	}
 	d.date, d.err = calendar.Parse(strings.TrimPrefix(text, "'"), v.order)
+	if errors.Is(d.err, calendar.ErrNotADate) {
+		d.date, d.err = calendar.Parse(withoutRemark(text), v.order)
+	}
 	v.dates[text] = d
 	return d
 }
