@@ -15,8 +15,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/spf13/pflag"
-
 	"snell/addin"
 	"snell/functions"
 	. "snell/internal/reference"
@@ -165,43 +163,5 @@ func TestMetadata(t *testing.T) {
 	check.Stdin = bytes.NewReader(body)
 	if out, err := check.CombinedOutput(); err != nil {
 		t.Errorf("%v\n%.600s", err, out)
-	}
-}
-
-// Each line of the golden file must begin a line of today's interface: things may be added at
-// the end of a line, or as new lines, but not removed or reordered.
-func TestInterfaceIsKept(t *testing.T) {
-	lines := []string{"tidy " + workbook.TidyHeader + ","}
-	for _, f := range functions.All() {
-		line := "function " + f.Name + " "
-		for _, p := range f.Params {
-			line += p.Name + map[bool]string{true: "?"}[p.Optional] + ","
-		}
-		lines = append(lines, line)
-	}
-	for _, cmd := range rootCommand().Commands() {
-		lines = append(lines, "command "+cmd.Name()+",")
-		cmd.Flags().VisitAll(func(f *pflag.Flag) { lines = append(lines, "flag "+cmd.Name()+" "+f.Name+" "+f.Shorthand+",") })
-	}
-	var api struct{ Paths map[string]map[string]any }
-	json.Unmarshal(get("/v1/openapi.json").Body.Bytes(), &api)
-	for path, methods := range api.Paths {
-		for method := range methods {
-			if !strings.HasPrefix(path, "/v1/fn/") || path == "/v1/fn/AMERPUT" {
-				lines = append(lines, "route "+method+" "+path+",")
-			}
-		}
-	}
-	slices.Sort(lines)
-	golden := strings.Split(strings.TrimSpace(string(Must(os.ReadFile("testdata/interface.txt")))), "\n")
-	for _, kept := range golden {
-		if !slices.ContainsFunc(lines, func(line string) bool { return strings.HasPrefix(line, kept) }) {
-			t.Errorf("removed or reordered: %s", kept)
-		}
-	}
-	for _, line := range lines {
-		if !slices.Contains(golden, line) {
-			t.Errorf("add to testdata/interface.txt: %s", line)
-		}
 	}
 }

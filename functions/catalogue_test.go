@@ -24,6 +24,9 @@ func TestEveryExample(t *testing.T) {
 					_, decimals, _ := strings.Cut(want, ".")
 					shown = strconv.FormatFloat(x, 'f', len(decimals), 64)
 				}
+				if strings.HasPrefix(want, "0.") && strings.Trim(want, "0.") == "" {
+					t.Errorf("%s's example is rounded to %s, which any small number would pass for", f.Name, want)
+				}
 				_, message := v.Failure()
 				if shown != want {
 					t.Errorf("%s, row %d, column %d: got %v %s, want %q", f.Name, r+1, c+1, v, message, want)

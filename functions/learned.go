@@ -100,7 +100,7 @@ var learned = []*Function{
 		Summary: "Tests whether vol, or yield, helps to explain prices or exercises.",
 		Details: "It is Aït-Sahalia, Bickel and Stoker's test, with a bootstrapped null. A p-value below 0.05 says that the variable matters.",
 		Params:  []*Param{dataParam, variableParam, testOptions}, Slow: true,
-		Example: Example{[]any{examplePanel(), "vol"}, "p-value, 0.0"},
+		Example: Example{[]any{examplePanel(), "vol"}, "p-value, 0.0025; matters at 5%, TRUE"},
 		eval:    exclusionTest,
 	},
 	{
@@ -109,7 +109,7 @@ var learned = []*Function{
 		Details: "Kappa is the mean integral of (S/K)² times the squared error in delta, and xi the mean size of the discounted profit or " +
 			"loss of a daily hedge up to exercise. Model xi is what daily rebalancing alone costs.",
 		Params: market([]*Param{quotesParam, typeParam}, hedgeOptions), Slow: true,
-		Example: Example{[]any{exampleQuotes, "put", 100, 100, 0.25, 0.04, 0, 0.2}, "kappa, 0.00"},
+		Example: Example{[]any{exampleQuotes, "put", 100, 100, 0.25, 0.04, 0, 0.2}, "kappa, 0.0005"},
 		eval:    hedgeReport,
 	},
 }

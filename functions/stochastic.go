@@ -53,7 +53,7 @@ var stochastic = []*Function{
 		Details: "It fits up to 300 out-of-the-money quotes of the latest date, weighted by their spreads, at the yields that they imply " +
 			"unless they have a yield column; cash dividends come on top of either. Rmse is in vol points, and inside spread the share priced within a cent of it; both are over the quotes fitted.",
 		Params: []*Param{quotesParam, svFitOptions, dividendsParam}, Slow: true,
-		Example: Example{[]any{exampleQuotes}, "model, heston; v0, 0.0"},
+		Example: Example{[]any{exampleQuotes}, "model, heston; v0, 0.04"},
 		eval:    hestonReport,
 	},
 	impliedYieldFunction,

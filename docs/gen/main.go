@@ -27,14 +27,6 @@ func main() {
 // plain keeps help text from being read as Markdown.
 var plain = strings.NewReplacer("|", `\|`, "*", `\*`, "<", `\<`, "_", `\_`).Replace
 
-// shortened cuts the middle out of an example with a long table in it.
-func shortened(text string) string {
-	if len(text) <= 400 {
-		return text
-	}
-	return text[:strings.LastIndex(text[:110], ";")] + ";…" + text[strings.LastIndex(text, ";"):]
-}
-
 func page() string {
 	var index, body strings.Builder
 	group := ""
@@ -48,7 +40,7 @@ func page() string {
 		for _, p := range f.Params {
 			fmt.Fprintf(&body, "| `%s` | %s |\n", p.Name, plain(p.Help))
 		}
-		fmt.Fprintf(&body, "\n```\n%s\n```\n\ngives `%s`\n", shortened(f.ExampleFormula()), f.Example.Result)
+		fmt.Fprintf(&body, "\n```\n%s\n```\n\ngives `%s`\n", f.ExampleFormula(), f.Example.Result)
 	}
 	return "<!-- Generated from the catalogue by `go generate ./functions`. Do not edit. -->\n\n# Functions\n\n| Function | Gives |\n|---|---|\n" +
 		index.String() + "\n" + conventions + body.String() +
