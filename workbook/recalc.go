@@ -35,7 +35,7 @@ func RecalcWith(ctx context.Context, data []byte, o formula.Options) (_ *Result,
 	}
 	r := &Result{Format: in.format(), Write: func(w io.Writer) error { return in.workbook.Write(w, outcome.Changes) }}
 	r.Summary = someRemarks("note", outcome.Notes)
-	if len(outcome.Functions) == 0 && len(outcome.Bound) == 0 {
+	if len(outcome.Functions) == 0 && len(outcome.Bound) == 0 && len(outcome.Left) == 0 {
 		r.Summary = append(r.Summary, "the workbook has no Snell formulas, so it is unchanged")
 		outcome.Changes = xlsx.Changes{}
 		return r, 0, nil

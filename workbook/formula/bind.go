@@ -17,13 +17,16 @@ type binding struct {
 	repaired string                // the text with bound names, if it differs
 	unbound  string                // those names, as they were
 	foreign  string                // why a function with one of our names is not ours
+	disputed bool                  // it has, directly or through names, one that may be ours after all
 }
 
 // binder tells the add-in's functions from others of the same name.
 type binder struct {
 	// taken holds the functions whose bare name belongs to something else, and to what.
-	taken  map[*functions.Function]string
-	macros *xlsx.Macros // read when first needed
+	taken map[*functions.Function]string
+	// disputed holds those for which the only evidence is a stored result, which a program may have written.
+	disputed map[*functions.Function]bool
+	macros   *xlsx.Macros // read when first needed
 }
 
 // spelling is how a call writes the name of one of the add-in's functions.
@@ -71,7 +74,11 @@ func (e *engine) addinFunction(call *syntax.Node) (f *functions.Function, other 
 	case len(e.names[strings.ToLower(call.Text)]) > 0: // the user's own LAMBDA
 		return nil, ""
 	}
-	if other = e.binder.taken[f]; other == "" && e.file.Macros {
+	other = e.binder.taken[f]
+	if other == "" && e.binder.disputed[f] {
+		other = "has a stored result, and so may be a macro's or another add-in's"
+	}
+	if other == "" && e.file.Macros {
 		if e.binder.macros == nil {
 			e.binder.macros = e.file.ReadMacros()
 		}
@@ -109,7 +116,7 @@ func (e *engine) bindAll() {
 		switch n.binding = known[n.source]; {
 		case n.repaired == "" || n.Text == n.text:
 		case n.Text == "": // it is shared, and is repaired with the cell that holds its text
-			n.binding = &binding{calls: n.calls, foreign: n.foreign}
+			n.binding = &binding{calls: n.calls, foreign: n.foreign, disputed: n.disputed}
 		default:
 			own, _ := syntax.Parse(n.Text) // it has been parsed once
 			n.binding = new(e.bind(n.Text, own, n.page))
@@ -119,7 +126,7 @@ func (e *engine) bindAll() {
 
 // hear notes the evidence that a bare name is not ours. Snell answers only its stored names, so a
 // result under a bare one came from elsewhere, or from a program that wrote the file; such programs
-// store 0, or follow our capitals.
+// mostly store 0. One in our capitals, in a workbook with no macros, could be either.
 func (e *engine) hear(n *node, call *syntax.Node) {
 	if call.Kind != syntax.Call {
 		return
@@ -132,6 +139,8 @@ func (e *engine) hear(n *node, call *syntax.Node) {
 		e.binder.taken[f] = "is also the name of another add-in's or workbook's function here"
 	case how == bare && answered && (e.file.Macros || call.Text != f.Name):
 		e.binder.taken[f] = cmp.Or(e.binder.taken[f], "has a result from a macro or another add-in")
+	case how == bare && answered:
+		put(&e.binder.disputed, f, true)
 	}
 }
 
@@ -158,6 +167,7 @@ func (e *engine) bind(text string, tree *syntax.Node, on *page) (b binding) {
 		}
 		for _, defined := range e.meanings(n, on) {
 			e.bindName(defined)
+			b.disputed = b.disputed || defined.disputed
 			for _, f := range defined.calls {
 				add(f)
 			}
@@ -169,6 +179,8 @@ func (e *engine) bind(text string, tree *syntax.Node, on *page) (b binding) {
 		switch f, other := e.addinFunction(n); {
 		case other != "":
 			b.foreign = text[n.From:n.To] + " " + other + ", and was left alone"
+			named, how := spell(n)
+			b.disputed = b.disputed || how == bare && e.binder.disputed[named] && e.binder.taken[named] == ""
 		case f != nil:
 			add(f)
 			if text[n.From:n.To] != xlsx.StoredPrefix+f.Name {

@@ -23,7 +23,7 @@ type graph struct {
 type strip struct {
 	col    int
 	nodes  []*node
-	area   func(*node) sheet.Area
+	ends   []int32 // the last row of each, or nil for that of its span
 	base   vertex  // of place 0
 	groups []group // by place
 }
@@ -43,7 +43,11 @@ func (s *strip) vertex(place int) vertex {
 
 // between returns the span of the strip's formulas that cover any of some rows.
 func (s *strip) between(top, bottom int) (from, to int) {
-	from, _ = slices.BinarySearchFunc(s.nodes, top, func(n *node, top int) int { return s.area(n).Bottom - top })
+	if s.ends == nil {
+		from, _ = slices.BinarySearchFunc(s.nodes, top, func(n *node, top int) int { return n.span.Bottom - top })
+	} else {
+		from, _ = slices.BinarySearch(s.ends, int32(top))
+	}
 	to, _ = slices.BinarySearchFunc(s.nodes, bottom+1, func(n *node, below int) int { return n.Row - below })
 	return from, max(from, to)
 }
@@ -86,9 +90,7 @@ func (e *engine) link() {
 	g := &graph{nodes: e.nodes, reads: make([][]vertex, len(e.nodes)), areas: map[reference]vertex{}}
 	e.graph = g
 	for _, p := range e.pages {
-		moved := slices.DeleteFunc(slices.Clone(p.nodes), func(n *node) bool { return n.span == n.elsewhere() })
-		p.strips = g.strips(p.nodes, func(n *node) sheet.Area { return n.span })
-		p.former = g.strips(moved, (*node).elsewhere)
+		p.strips, p.former = g.plant(p.covered()), g.plant(p.claimed())
 		e.bottom = max(e.bottom, len(p.Rows)-1)
 	}
 	for _, n := range e.nodes {
@@ -102,29 +104,58 @@ func (e *engine) link() {
 	}
 }
 
-func (g *graph) strips(nodes []*node, area func(*node) sheet.Area) (strips []*strip) {
-	columns := map[int][]*node{}
-	for _, n := range nodes {
-		for col := n.Col; col <= area(n).Right; col++ {
-			columns[col] = append(columns[col], n)
+// covered returns, by column, the strip of the formulas that cover part of it.
+func (p *page) covered() map[int][]*strip {
+	columns := map[int][]*strip{}
+	for _, n := range p.nodes {
+		for col := n.Col; col <= n.span.Right; col++ {
+			if columns[col] == nil {
+				columns[col] = []*strip{{col: col}}
+			}
+			columns[col][0].nodes = append(columns[col][0].nodes, n)
 		}
 	}
+	return columns
+}
+
+// claimed does so for the cells of [node.elsewhere]. Those may overlap, and a strip's must not, so
+// a column may have several.
+func (p *page) claimed() map[int][]*strip {
+	columns, starts := map[int][]*strip{}, slices.Sorted(maps.Keys(p.starts))
+	for _, n := range p.nodes {
+		n.elsewhere(starts, func(col, bottom int) {
+			i := slices.IndexFunc(columns[col], func(s *strip) bool { return int(s.ends[len(s.ends)-1]) < n.Row })
+			if i < 0 {
+				i, columns[col] = len(columns[col]), append(columns[col], &strip{col: col})
+			}
+			s := columns[col][i]
+			s.nodes, s.ends = append(s.nodes, n), append(s.ends, int32(bottom))
+		})
+	}
+	return columns
+}
+
+// plant gives strips their trees, and returns them in order of column.
+func (g *graph) plant(columns map[int][]*strip) (strips []*strip) {
 	for _, col := range slices.Sorted(maps.Keys(columns)) {
-		count := len(columns[col])
-		s := &strip{col: col, nodes: columns[col], area: area, base: vertex(len(g.reads)), groups: make([]group, count)}
+		strips = append(strips, columns[col]...)
+	}
+	for _, s := range strips {
+		count := len(s.nodes)
+		s.base, s.groups = vertex(len(g.reads)), make([]group, count)
 		children := make([]vertex, 2*count)
 		g.reads = append(slices.Grow(g.reads, count), nil)
 		for place := 1; place < count; place++ {
 			children[2*place], children[2*place+1] = s.vertex(2*place), s.vertex(2*place+1)
 			g.reads = append(g.reads, children[2*place:2*place+2])
 		}
-		strips = append(strips, s)
 	}
 	return strips
 }
 
 // add notes that a vertex reads an area.
 func (g *graph) add(reader vertex, ref reference) {
+	ref.page.starts[ref.Left] = true
 	strips := across(ref.page.strips, ref.Area)
 	if len(strips) > 2 {
 		shared, known := g.areas[ref]

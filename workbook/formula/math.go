@@ -9,7 +9,8 @@ import (
 func mathematics() map[string]builtIn {
 	away := func(x float64) float64 { return math.Copysign(math.Ceil(math.Abs(x)), x) }
 	return map[string]builtIn{
-		"ABS": one(math.Abs), "SQRT": one(math.Sqrt), "EXP": one(math.Exp), "LN": one(math.Log), "LOG10": one(math.Log10), "INT": one(math.Floor),
+		"ABS": one(math.Abs), "SQRT": one(math.Sqrt), "EXP": one(math.Exp), "LN": one(math.Log), "LOG10": one(math.Log10),
+		"INT":   one(func(x float64) float64 { return roundTo(x, 0, math.Floor) }),
 		"SIGN":  one(func(x float64) float64 { return float64(order(cell.Number(x), cell.Value{})) }),
 		"PI":    constant(cell.Number(math.Pi)),
 		"POWER": two(power),

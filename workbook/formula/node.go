@@ -27,8 +27,6 @@ type node struct {
 	// obstacle says what keeps it from spilling, if it is blocked.
 	obstacle string
 	blocked  bool
-	// mayReach is the last row that a spill could fill, if it is listed and so its size is in doubt.
-	mayReach int
 	// computesReferences is set if its text does not show all that it can read.
 	computesReferences bool
 	counted            bool // by Options.Progress
@@ -61,12 +59,14 @@ type page struct {
 	strips []*strip // by the cells that formulas cover now
 	former []*strip // by the cells that spills covered in the file, or may cover, if those are others
 	hidden *xlsx.HiddenRows
+	stairs map[*node][]step // of the spills that are listed
+	starts map[int]bool     // the columns in which the ranges that are read begin
 }
 
 // load parses the workbook's names and formulas, and tells whose functions they call.
 func (e *engine) load() error {
 	for _, s := range e.file.Book.Sheets {
-		p := &page{Sheet: s}
+		p := &page{Sheet: s, starts: map[int]bool{}}
 		e.pages, e.pageOf[s] = append(e.pages, p), p
 		if err := e.parse(p); err != nil {
 			return err

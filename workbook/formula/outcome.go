@@ -67,9 +67,9 @@ func (e *engine) concerned(rests []*node) []bool {
 			in[n.id], queue = true, append(queue, n)
 		}
 	}
-	hasAddin := slices.ContainsFunc(e.nodes, func(n *node) bool { return len(n.calls) > 0 })
+	hasAddin := slices.ContainsFunc(e.nodes, (*node).mayCall)
 	for _, n := range e.nodes {
-		if len(n.calls) > 0 || hasAddin && n.opaque() {
+		if n.mayCall() || hasAddin && n.opaque() {
 			include(n)
 			down.from(n, include)
 		} else if !n.Cached && n.fresh && !n.blocked && (rests[n.id] == nil || e.MissingOnly) {
@@ -84,6 +84,9 @@ func (e *engine) concerned(rests []*node) []bool {
 	}
 	return in
 }
+
+// mayCall reports whether a formula calls the add-in, or a function that cannot be told from the add-in's.
+func (n *node) mayCall() bool { return len(n.calls) > 0 || n.disputed }
 
 // opaque reports whether a formula may read cells that the graph does not show.
 func (n *node) opaque() bool { return n.err != nil && n.computesReferences }
@@ -115,7 +118,7 @@ func (e *engine) outcome() *Outcome {
 		for _, f := range n.calls {
 			called[f.Name] = true
 		}
-		if n.foreign != "" {
+		if n.foreign != "" && !n.disputed {
 			o.Notes = append(o.Notes, Remark{Cell: n.address(), Text: n.foreign})
 		}
 		if !n.Cached && n.err != nil {
@@ -125,7 +128,7 @@ func (e *engine) outcome() *Outcome {
 			continue
 		}
 		o.count(n, e)
-		o.list(n, rests[n.id])
+		o.list(n, rests[n.id], e.file.AsDisplayed)
 		if n.changed() || n.repaired != "" {
 			written[n.page] = append(written[n.page], n)
 		}
@@ -174,7 +177,7 @@ func (o *Outcome) count(n *node, e *engine) {
 }
 
 // list adds a node to Left if it is in doubt. rests is the listed cell that it depends on, if any.
-func (o *Outcome) list(n, rests *node) {
+func (o *Outcome) list(n, rests *node, asDisplayed bool) {
 	r := Remark{}
 	switch {
 	case n.blocked:
@@ -189,6 +192,8 @@ func (o *Outcome) list(n, rests *node) {
 		r.Fate, r.Text = Unconfirmed, "it depends on "+rests.address()+", which cannot spill"
 	case rests != nil:
 		r.Fate, r.Text = Unconfirmed, "it depends on "+rests.address()+", whose old result was used"
+	case asDisplayed:
+		r.Fate, r.Text = Unconfirmed, `it was computed in full, and the workbook has "Set precision as displayed" on`
 	default:
 		return
 	}

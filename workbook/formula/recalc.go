@@ -70,7 +70,7 @@ func (o Options) Recalculate(ctx context.Context, file *xlsx.File) (*Outcome, er
 	if err := e.load(); err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(e.nodes, func(n *node) bool { return len(n.calls) > 0 || !n.Cached }) {
+	if slices.ContainsFunc(e.nodes, func(n *node) bool { return n.mayCall() || !n.Cached }) {
 		if err := e.compute(); err != nil {
 			return nil, err
 		}

@@ -62,6 +62,77 @@ func TestAListedSpillMayFillTheBlanksBelowIt(t *testing.T) {
 	r.expectListed(t, Unconfirmed, "C1", "'S'!A1")
 }
 
+// Each reader must be listed just when some size of a listed spill that covers no full cell reaches it.
+func TestAListedSpillMayFillAnyRectangleOfBlanks(t *testing.T) {
+	const side = 7
+	for seed := range uint64(Tries(200)) {
+		dice, d, full := NewDice(seed), newDraft(), map[[2]int]bool{}
+		var spills [][2]int
+		for i := range 8 {
+			at := [2]int{dice.IntN(side), dice.IntN(side)}
+			switch address := sheet.Address(at[0], at[1]); {
+			case full[at]:
+			case i < 3:
+				d.array(address+":"+address, "_xlfn.TEXTSPLIT("+intrinsic("101")+`,".")`, true, 1)
+				spills = append(spills, at)
+			default:
+				d.column(address, 1)
+			}
+			full[at] = true
+		}
+		reached := map[string]bool{}
+		for i := range 20 {
+			a, reader := areaAt(dice.IntN(side+2), dice.IntN(side+2), 1+dice.IntN(2), 1+dice.IntN(3)), "T!"+sheet.Address(i, 0)
+			d.formula(reader, "COUNTA(S!"+a.String()+")", 0)
+			reached[reader] = false
+			for _, at := range spills {
+				for j := range 4 * side * side {
+					spill, covers := areaAt(at[0], at[1], 1+j/(2*side), 1+j%(2*side)), 0
+					for other := range full {
+						covers += int(boolByte(spill.Contains(other[0], other[1])))
+					}
+					reached[reader] = reached[reader] || covers == 1 && spill.Overlaps(a)
+				}
+			}
+		}
+		r := recalculate(t, d.bytes())
+		for reader, want := range reached {
+			if _, listed := r.listed(reader); listed != want {
+				t.Fatalf("seed %d: %s is listed: %v; spills %v, full %v", seed, r.formulaAt(reader).Text, listed, spills, full)
+			}
+		}
+	}
+}
+
+func TestWhatMayReadCellsThatItDoesNotNameIsListed(t *testing.T) {
+	r := recalculate(t, newDraft().column("A1", 1, 1, 1).formula("B3", intrinsic("110"), 1).name("Evaluated", `EVALUATE("S!B3")`).name("Keys", "S!$A$1:$A$2").
+		formula("D1", "TANH(SUMIF(A1:A3,1,B1))", 9).formula("D2", "LOOKUP(1,A1:A3,B1)", 9).formula("D3", "Evaluated", 9).
+		formula("D4", "TANH(SUMIF(Keys,1,B1:B2)+SUMIF(A1:A2,1)+LOOKUP(1,{1;2},B1:B2))", 9).bytes())
+	if r.expectListed(t, Kept, "D1", "may depend", "D2", "may depend", "D3", "may depend"); len(r.Left) != 3 {
+		t.Error(r.Left)
+	}
+}
+
+func TestPrecisionAsDisplayedConfirmsNothing(t *testing.T) {
+	d := newDraft().formula("A1", intrinsic("110"), 1).formula("B1", "A1*2", 1)
+	d.afterNames = `<calcPr fullPrecision="0"/>`
+	recalculate(t, d.bytes()).expectListed(t, Unconfirmed, "A1", "as displayed", "B1", "as displayed")
+	d.afterNames = `<calcPr fullPrecision="true"/>`
+	if r := recalculate(t, d.bytes()); len(r.Left) > 0 {
+		t.Error(r.Left)
+	}
+}
+
+func TestABareNameThatWasAnsweredIsListed(t *testing.T) {
+	r := recalculate(t, newDraft().formula("A1", "AMERPUT(100,110,0,0,0,0.2)", 9).formula("B1", "A1*2", 18).
+		name("Put", "AMERPUT(100,110,0,0,0,0.2)").formula("C1", "Put", 9).formula("D1", "_xll.AmerCall(1)", 9).bytes())
+	r.expect(t, "A1", "9", "B1", "18")
+	r.expectListed(t, Kept, "A1", "write SNELL.AMERPUT", "C1", "may be a macro's")
+	if r.expectListed(t, Unconfirmed, "B1", "'S'!A1"); len(r.Bound) > 0 || len(r.Left) != 3 {
+		t.Error(r.Bound, r.Left)
+	}
+}
+
 func TestLoopsThatAreOnlyInTheText(t *testing.T) {
 	r := recalculate(t, newDraft().formula("A1", intrinsic("101"), 0).formula("A2", "INDEX(A:A,ROW()-1)+ROWS(A$1:A2)", 0).
 		formula("A3", "OFFSET(A3,-1,0)+IF(TRUE,1,A3)", 0).bytes())
@@ -127,7 +198,7 @@ func TestOnlyOurOwnFunctionsAreBound(t *testing.T) {
 		{name: "AMERPUT", bound: true}, {name: "amerput", stored: cell.Code("#NAME?"), bound: true}, {name: "AmerPut", stored: 0, bound: true},
 		{name: "_xludf.SNELL.AMERPUT", stored: 9, macros: true, bound: true}, {name: "[2]!_xldudf_AMERPUT", stored: 9, bound: true},
 		{name: "_xll.AmerPut", stored: 9}, {name: "_xll.AMERPUT"}, {name: "[1]!AMERPUT", stored: 9}, {name: "'My tools.xlam'!AmerPut"},
-		{name: "Module1.AMERPUT"}, {name: "_xldudf_OTHER_AMERPUT", stored: 9}, {name: "AmerPut", stored: 9},
+		{name: "Module1.AMERPUT"}, {name: "_xldudf_OTHER_AMERPUT", stored: 9}, {name: "AmerPut", stored: 9}, {name: "AMERPUT", stored: 9},
 		{name: "AMERPUT", beside: "_xll.AmerPut" + args}, {name: "AMERPUT", macros: true},
 	} {
 		d := newDraft().formula("A1", c.name+args, c.stored).formula("B1", intrinsic("101"), 1)

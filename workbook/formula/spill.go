@@ -102,32 +102,3 @@ func (s *scope) spill(anchor operand) operand {
 		return operand{reference: reference{anchor.page, n.span}}
 	}
 }
-
-// elsewhere returns the cells whose readers depend on a formula, apart from those that it fills now.
-func (n *node) elsewhere() sheet.Area {
-	if n.mayReach == 0 {
-		return n.Area
-	}
-	return n.Area.Union(areaAt(n.Row, n.Col, n.mayReach-n.Row+1, n.span.Cols()))
-}
-
-// extendDoubtful gives each spill that is in doubt the blank rows below it, which it might fill
-// with the right inputs. It reports whether any is new.
-func (e *engine) extendDoubtful(rests []*node) (extended bool) {
-	for _, n := range e.nodes {
-		if !n.spills || n.mayReach > 0 || n.err == nil && rests[n.id] == nil {
-			continue
-		}
-		last := n.span.Bottom
-		for last+1 < len(n.page.Rows) && n.page.At(last+1, n.Col).Kind() == cell.KindBlank {
-			last++
-		}
-		if last+1 >= len(n.page.Rows) {
-			last = sheet.MaxRows - 1
-		}
-		if last > n.span.Bottom {
-			n.mayReach, extended = last, true
-		}
-	}
-	return extended
-}

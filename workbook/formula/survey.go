@@ -42,8 +42,12 @@ func (s *surveyor) walk(n *syntax.Node) {
 		s.word(n)
 	case syntax.Call:
 		switch name := plainName(n.Text); name {
-		case "INDIRECT", "OFFSET":
+		case "INDIRECT", "OFFSET", "EVALUATE", "TEXTREF", "ABSREF": // the last three are Excel 4's, which names can call
 			s.node.computesReferences = true
+		case "SUMIF", "AVERAGEIF":
+			s.stretch(n.Args, 0)
+		case "LOOKUP":
+			s.stretch(n.Args, 1)
 		case "ROW", "ROWS", "COLUMN", "COLUMNS": // they look at no value
 			if len(n.Args) == 1 && n.Args[0].Kind == syntax.Word {
 				if _, direct := s.area(n.Args[0]); direct {
@@ -57,6 +61,37 @@ func (s *surveyor) walk(n *syntax.Node) {
 	for _, arg := range n.Args {
 		s.walk(arg)
 	}
+}
+
+// stretch allows for a third argument that Excel gives the size of another, so that SUMIF(A1:A9,1,B1) reads B1:B9.
+func (s *surveyor) stretch(args []*syntax.Node, like int) {
+	if !given(args, 2) {
+		return
+	}
+	a, plain := s.outline(args[like])
+	b, alsoPlain := s.outline(args[2])
+	if !plain || !alsoPlain || a.Rows() > b.Rows() || a.Cols() > b.Cols() {
+		s.node.computesReferences = true
+	}
+}
+
+// outline returns an area of the size of an argument, if its text shows that.
+func (s *surveyor) outline(n *syntax.Node) (sheet.Area, bool) {
+	switch n.Kind {
+	case syntax.Table:
+		ref, found := s.table(n.Text, n.Spec)
+		return ref.Area, found
+	case syntax.Array:
+		return areaAt(0, 0, n.Rows, len(n.Args)/n.Rows), true
+	case syntax.Word:
+		if pages := s.pagesOf(n); len(pages) == 1 {
+			if defined := s.lookUp(n.Text, pages[0]); defined != nil && defined.tree != nil && defined.tree.Kind == syntax.Word {
+				return sheet.ParseArea(defined.tree.Text)
+			}
+		}
+		return s.area(n)
+	}
+	return sheet.Area{}, false
 }
 
 func (s *surveyor) word(n *syntax.Node) {

@@ -27,6 +27,8 @@ type File struct {
 	Book *sheet.Book
 	// Macros is set if the workbook is of a kind that must be named .xlsm.
 	Macros bool
+	// AsDisplayed is set if Excel rounds each result to the digits that its format shows.
+	AsDisplayed bool
 	// These are read in AsStored mode alone.
 	Formulas map[*sheet.Sheet][]Formula
 	Names    []Name
@@ -138,6 +140,8 @@ func (f *File) openMain() (top element, links []relation, err error) {
 	settings, _ := top.child("workbookPr")
 	f.strict = bytes.Contains(top.tag(), []byte(strictNames.Replace(mainNamespace)))
 	f.Book.Date1904 = boolAttr(settings.tag(), "date1904")
+	calculation, _ := top.child("calcPr")
+	f.AsDisplayed = attr(calculation.tag(), "fullPrecision") != "" && !boolAttr(calculation.tag(), "fullPrecision")
 	types, err := f.load(contentTypes)
 	f.Macros = bytes.Contains(types, []byte("macroEnabled.main"))
 	if err != nil {
