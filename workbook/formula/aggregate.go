@@ -199,34 +199,3 @@ func subtotal(s *scope, args []*syntax.Node) operand {
 	}
 	return single(f(&t))
 }
-
-func sumProduct(s *scope, args []*syntax.Node) operand {
-	var products []float64
-	var first cell.Grid
-	for i, arg := range args {
-		g := s.whole(arg)
-		if i == 0 {
-			first, products = g, slices.Repeat([]float64{1}, len(g.Cells))
-		}
-		if g.Rows != first.Rows || g.Cols != first.Cols {
-			return single(badValue)
-		}
-		for j, v := range g.Cells {
-			switch x, ok := v.Float(); {
-			case ok:
-				products[j] *= x
-			case isError(v):
-				return single(v)
-			case len(g.Cells) == 1 && len(args) > 1:
-				return single(badValue)
-			default:
-				products[j] = 0
-			}
-		}
-	}
-	sum := 0.0
-	for _, x := range products {
-		sum += x
-	}
-	return single(number(sum))
-}

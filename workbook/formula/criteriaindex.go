@@ -1,38 +1,15 @@
 package formula
 
 import (
-	"cmp"
 	"encoding/binary"
 	"math"
 	"slices"
-	"sort"
-	"strings"
-
-	"snell/functions/cell"
 )
 
-// criteriaIndex answers the queries that differ only in their rows and in the values that they
-// compare with, as a column of SUMIFS does. Each block of rows is sorted by the cells that must equal
-// something, and then by one column of bounded numbers. The rows that meet a query are then a run
-// of each block, so a query costs O(log² n). Any other criterion is part of the index's identity.
-type criteriaIndex struct {
-	asked  int
-	blocks map[block]*sortedBlock
-}
-
-type sortedBlock struct {
-	entries []entry
-	values  series
-}
-
-type entry struct {
-	equals  string
-	bounded float64
-	value   cell.Value
-}
-
-// plan sorts a query's criteria by the part that they play, as their positions.
-type plan struct{ equals, bounds, others []int }
+// plan sorts a query's criteria by the part that they play in a [rowIndex], as their positions. Bounds
+// holds one for each column of numbers that is bounded. The others, such as wildcards, are part of the
+// index's identity.
+type plan struct{ equals, unequals, bounds, others []int }
 
 func appendKey(b []byte, k key) []byte {
 	b = binary.LittleEndian.AppendUint64(append(b, byte(k.kind)), math.Float64bits(k.x))
@@ -52,8 +29,13 @@ func (q *query) plan() (p plan, identity []byte) {
 		case c.isEquality():
 			p.equals = append(p.equals, i)
 			id.text("equals")
-		case c.isBound() && (p.bounds == nil || q.ranges[i] == q.ranges[p.bounds[0]]):
-			p.bounds = append(p.bounds, i)
+		case c.op == "<>" && c.pattern == nil:
+			p.unequals = append(p.unequals, i)
+			id.text("differs")
+		case c.isBound():
+			if !slices.ContainsFunc(p.bounds, func(j int) bool { return q.ranges[j] == q.ranges[i] }) {
+				p.bounds = append(p.bounds, i)
+			}
 			id.text("bound")
 		default:
 			p.others = append(p.others, i)
@@ -70,77 +52,54 @@ func (q *query) plan() (p plan, identity []byte) {
 // answerByIndex tallies the first rows of a query on single columns, unless too few have been like it.
 func (s *scope) answerByIndex(q *query, t *tally, rows int) bool {
 	p, identity := q.plan()
-	index := s.caches.indexes[string(identity)]
+	index := s.rowIndex(identity, nil)
 	if index == nil {
-		index = &criteriaIndex{}
-		s.caches.spend(16)
-		put(&s.caches.indexes, string(identity), index)
-	}
-	const worthSorting = 4 // sorting a block costs several scans of it
-	if index.asked++; index.asked < worthSorting {
 		return false
 	}
-	var equals []byte
-	for _, i := range p.equals {
-		equals = appendKey(equals, q.criteria[i].key)
-	}
-	wanted, top := string(equals), q.ranges[0].Top
+	windows, top := q.windows(p, index), q.ranges[0].Top
+	place := func(row int, at *point) bool { return s.locate(q, p, index, row-top, at) }
 	cutUp(top, top+rows, rows, func(b block) bool {
 		if b.size == 1 {
 			q.try(t, b.start-top, 0)
-			return true
+		} else {
+			s.sieveOf(index, b, len(windows), len(p.equals), place).addTo(t, windows)
 		}
-		sorted := index.blocks[b]
-		if sorted == nil {
-			sorted = s.sortBlock(q, p, b.start-top, b.size)
-			put(&index.blocks, b, sorted)
-		}
-		from, to := sorted.run(q, p, wanted)
-		sorted.values.addTo(t, from, to, b.size)
 		return true
 	})
 	return true
 }
 
-func (s *scope) sortBlock(q *query, p plan, first, rows int) *sortedBlock {
-	s.tick(rows)
-	entries := make([]entry, 0, rows)
-	var equals []byte
-	for row := first; row < first+rows; row++ {
-		e, counts := entry{value: q.value(row, 0)}, true
-		if p.bounds != nil {
-			e.bounded, counts = q.ranges[p.bounds[0]].at(row, 0).Float()
-		}
-		if !counts || slices.ContainsFunc(p.others, func(i int) bool { return !q.criteria[i].meets(q.ranges[i].at(row, 0)) }) {
-			continue
-		}
-		equals = equals[:0]
-		for _, i := range p.equals {
-			equals = appendKey(equals, s.looseKey(q.ranges[i].at(row, 0)))
-		}
-		e.equals = string(equals)
-		entries = append(entries, e)
+func (q *query) windows(p plan, index *rowIndex) (windows []window) {
+	for _, i := range slices.Concat(p.equals, p.unequals) {
+		windows = append(windows, everywhere.narrowed(q.criteria[i].op, index.label(q.criteria[i].key)))
 	}
-	slices.SortFunc(entries, func(a, b entry) int {
-		return cmp.Or(strings.Compare(a.equals, b.equals), cmp.Compare(a.bounded, b.bounded))
-	})
-	s.caches.spend(rows) // a third of its size: to drop an index that is in use would cost more than it saves
-	return &sortedBlock{entries, series{at: func(i int) cell.Value { return entries[i].value }}}
+	for _, first := range p.bounds {
+		w := everywhere
+		for i, c := range q.criteria {
+			if c.isBound() && q.ranges[i] == q.ranges[first] {
+				w = w.narrowed(c.op, c.key.x)
+			}
+		}
+		windows = append(windows, w)
+	}
+	return windows
 }
 
-// run returns the span of the entries that meet a query.
-func (b *sortedBlock) run(q *query, p plan, equals string) (from, to int) {
-	from = sort.Search(len(b.entries), func(i int) bool { return b.entries[i].equals >= equals })
-	to = from + sort.Search(len(b.entries)-from, func(i int) bool { return b.entries[from+i].equals != equals })
-	for _, i := range p.bounds {
-		c := &q.criteria[i]
-		lower := c.op[0] == '>'
-		edge := from + sort.Search(to-from, func(j int) bool { return holds(c.op, cmp.Compare(b.entries[from+j].bounded, c.key.x)) == lower })
-		if lower {
-			from = edge
-		} else {
-			to = edge
-		}
+// locate makes a point of a row, counting from the top of the ranges. It reports whether the row can ever count.
+func (s *scope) locate(q *query, p plan, index *rowIndex, row int, to *point) bool {
+	to.at, to.value = to.at[:0], q.value(row, 0)
+	for _, i := range p.equals {
+		to.at = append(to.at, index.label(s.looseKey(q.ranges[i].at(row, 0))))
 	}
-	return from, to
+	for _, i := range p.unequals {
+		to.at = append(to.at, index.label(exactKey(q.ranges[i].at(row, 0))))
+	}
+	for _, i := range p.bounds {
+		x, isNumber := q.ranges[i].at(row, 0).Float()
+		if !isNumber {
+			return false
+		}
+		to.at = append(to.at, x)
+	}
+	return !slices.ContainsFunc(p.others, func(i int) bool { return !q.criteria[i].meets(q.ranges[i].at(row, 0)) })
 }

@@ -20,7 +20,7 @@ type caches struct {
 	grids   map[reference]cell.Grid
 	results map[string]remembered
 	series  map[seriesKey]*series
-	indexes map[string]*criteriaIndex
+	indexes map[string]*rowIndex
 	lines   map[lineKey]*lineIndex
 	samples map[reference]sample
 }
@@ -74,6 +74,9 @@ func (s *scope) remember(n *syntax.Node) operand {
 	}
 	return o
 }
+
+// isFixed reports whether a piece of a formula is the same in every row.
+func (s *scope) isFixed(n *syntax.Node) bool { return (&printer{scope: *s}).print(n) }
 
 func boolByte(b bool) byte {
 	if b {

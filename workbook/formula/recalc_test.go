@@ -245,7 +245,8 @@ func TestSubtotalPassesOverHiddenRowsAndOtherSubtotals(t *testing.T) {
 	recalculate(t, d.bytes()).expect(t, "B1", "5", "C1", "5")
 }
 
-// The answers from blocks and indexes must be those of SUMPRODUCT, which looks at every cell.
+// The answers from blocks and indexes must be those of a SUMPRODUCT that looks at every cell, as it does
+// when a function stands around its argument.
 func TestSharedWorkGivesThePlainAnswers(t *testing.T) {
 	rows, dice, d := max(Tries(600), 150), NewDice(3), newDraft()
 	pairs := [][2]string{
@@ -254,6 +255,8 @@ func TestSharedWorkGivesThePlainAnswers(t *testing.T) {
 		{"SUMIFS(A$1:A$@,B$1:B$@,B#)", "SUMPRODUCT(A$1:A$@*(B$1:B$@=B#))"},
 		{`SUMIFS(A$1:A#,B$1:B#,B#,C$1:C#,"<="&C#,C$1:C#,">"&C#-9)`, "SUMPRODUCT(A$1:A#*(B$1:B#=B#)*(C$1:C#<=C#)*(C$1:C#>C#-9))"},
 		{`COUNTIFS(B:B,"<>k1",C:C,">="&C#,A:A,"<5")`, `SUMPRODUCT((B$1:B$@<>"k1")*(C$1:C$@>=C#)*(A$1:A$@<5))`},
+		{`SUMIFS(A:A,C:C,"<>"&C#)`, "SUMPRODUCT(A$1:A$@*(C$1:C$@<>C#))"},
+		{`_xlfn.MAXIFS(A$1:A#,B$1:B#,"<>"&B#,C$1:C#,"<"&C#,A$1:A#,"<=7")`, "SUMPRODUCT(MAX(A$1:A#*(B$1:B#<>B#)*(C$1:C#<C#)*(A$1:A#<=7)))"},
 		{"_xlfn.XMATCH(C#,C$1:C$@,0,-1)", "SUMPRODUCT(MAX((C$1:C$@=C#)*ROW(C$1:C$@)))"},
 		{"MATCH(C#,C:C,0)", "@-SUMPRODUCT(MAX((C$1:C$@=C#)*(@-ROW(C$1:C$@))))"},
 		{"INDEX(_xlfn._xlws.SORT($A$1:$A$@),#)", "SMALL(A$1:A$@,#)"},
@@ -263,7 +266,11 @@ func TestSharedWorkGivesThePlainAnswers(t *testing.T) {
 		d.formula(sheet.Address(row, 2), fmt.Sprint(dice.IntN(200)), nil)
 		fill := strings.NewReplacer("#", fmt.Sprint(row+1), "@", fmt.Sprint(rows))
 		for i := 0; i < 2*len(pairs) && row%5 == 0; i++ {
-			d.formula(sheet.Address(row, 3+i), fill.Replace(pairs[i/2][i%2]), nil)
+			text := fill.Replace(pairs[i/2][i%2])
+			if inner, ok := strings.CutPrefix(text, "SUMPRODUCT("); ok && i%2 == 1 && strings.HasSuffix(inner, ")") {
+				text = "SUMPRODUCT(ABS(" + inner + ")"
+			}
+			d.formula(sheet.Address(row, 3+i), text, nil)
 		}
 	}
 	r := recalculate(t, d.bytes())
@@ -273,6 +280,57 @@ func TestSharedWorkGivesThePlainAnswers(t *testing.T) {
 				t.Fatalf("row %d: %s gives %v, and %s gives %v", row+1, pair[0], got, pair[1], want)
 			}
 		}
+	}
+}
+
+// IF(TRUE,…) around each argument keeps SUMPRODUCT from taking it apart.
+func TestSumProductByIndexIsSumProductByCell(t *testing.T) {
+	const rows, copies = 150, 12
+	mixed := []any{nil, 0, "", false, true, 1, 2.5, -1, 0.3, 0.1 + 0.2 + 1e-16, "put", "PUT", "call", "1"}
+	spoilers := []any{1, 1, 1, "text", cell.NoValue, cell.Code("#DIV/0!")}
+	numbers := 0
+	for seed := range uint64(Tries(120)) {
+		dice, d := NewDice(seed), newDraft()
+		pick := func(from ...string) string { return from[dice.IntN(len(from))] }
+		for row := range rows + copies {
+			for col, v := range []any{mixed[dice.IntN(len(mixed))], dice.IntN(9), dice.Between(-1, 1), []any{nil, 2, true, "3"}[dice.IntN(4)]} {
+				d.column("T!"+sheet.Address(row, col), v)
+			}
+		}
+		for range 2 {
+			d.column("T!"+sheet.Address(dice.IntN(rows), dice.IntN(4)), spoilers[dice.IntN(len(spoilers))])
+		}
+		span := pick("T!%s$2:%[1]s$150", "T!%s$2:%[1]s@", "T!%s#:%[1]s@", "T!%s$3:%[1]s$140", "T!%s:%[1]s")
+		var args, whole []string
+		for i := range 1 + dice.IntN(3) {
+			var factors []string
+			for range 1 + dice.IntN(3) {
+				keys, op := pick("A", "B"), pick("=", "=", "<>", "<", "<=", ">", ">=")
+				tested, weighed := fmt.Sprintf(span, keys), fmt.Sprintf(span, pick("C", "D"))
+				factors = append(factors, pick("("+tested+op+"T!"+keys+"#)", "(T!"+keys+"#"+op+tested+")", weighed, "ABS("+weighed+")", "("+tested+op+"1)", "T!C#"))
+			}
+			arg := pick("", "--") + "(" + strings.Join(factors, "*") + ")"
+			if strings.HasSuffix(span, ":%[1]s") && i == 0 { // blank rows add nothing, so that the columns can be cut
+				arg += "*T!C:C"
+			}
+			args, whole = append(args, arg), append(whole, "IF(TRUE,"+arg+")")
+		}
+		for row := range copies {
+			fill := strings.NewReplacer("#", fmt.Sprint(row+1), "@", fmt.Sprint(rows-20+row))
+			d.formula(sheet.Address(row, 0), fill.Replace("SUMPRODUCT("+strings.Join(args, ",")+")"), nil)
+			d.formula(sheet.Address(row, 1), fill.Replace("SUMPRODUCT("+strings.Join(whole, ",")+")"), nil)
+		}
+		r := recalculate(t, d.bytes())
+		for row := range copies {
+			got, want := r.at(sheet.Address(row, 0)), r.at(sheet.Address(row, 1))
+			if !alike(got, want) {
+				t.Fatalf("seed %d: %s gives %v, want %v", seed, r.formulaAt(sheet.Address(row, 0)).Text, got, want)
+			}
+			numbers += int(boolByte(got.Kind() == cell.KindNumber && !got.IsVoid()))
+		}
+	}
+	if numbers < Tries(120) {
+		t.Errorf("only %d sums were neither 0 nor an error", numbers)
 	}
 }
 
