@@ -69,14 +69,23 @@ func (p *parser) expect(token, wanted string) {
 // levels lists the operators from the loosest. All group from the left, even ^.
 var levels = [][]string{{"<=", ">=", "<>", "<", ">", "="}, {"&"}, {"+", "-"}, {"*", "/"}, {"^"}}
 
+// operator returns the node of the token that has just been taken, with its operands so far.
+func (p *parser) operator(kind Kind, op string, left ...*Node) *Node {
+	return &Node{Kind: kind, From: p.at - len(op), To: p.at, Text: op, Args: left}
+}
+
+func (n *Node) with(operand *Node) *Node {
+	n.Args = append(n.Args, operand)
+	return n
+}
+
 func (p *parser) binary(level int) *Node {
 	if level == len(levels) {
 		return p.unary()
 	}
 	n := p.binary(level + 1)
 	for op := p.take(levels[level]...); op != ""; op = p.take(levels[level]...) {
-		n = &Node{Kind: Binary, From: p.at - len(op), To: p.at, Text: op, Args: []*Node{n, nil}}
-		n.Args[1] = p.binary(level + 1)
+		n = p.operator(Binary, op, n).with(p.binary(level + 1))
 	}
 	return n
 }
@@ -88,20 +97,20 @@ func (p *parser) unary() *Node {
 	}
 	defer func() { p.depth-- }()
 	if op := p.take("-", "+", "@"); op != "" {
-		return &Node{Kind: Unary, From: p.at - 1, To: p.at, Text: op, Args: []*Node{p.unary()}}
+		return p.operator(Unary, op).with(p.unary())
 	}
 	for n := p.operand(); ; {
 		end := p.at
 		switch op := p.take("%", "#", ":"); {
 		case op == ":":
-			n = &Node{Kind: Binary, From: end, To: p.at, Text: op, Args: []*Node{n, p.operand()}}
+			n = p.operator(Binary, op, n).with(p.operand())
 		case op != "":
-			n = &Node{Kind: Unary, From: end, To: p.at, Text: op, Args: []*Node{n}}
+			n = p.operator(Unary, op, n)
 		case p.at == end && p.next('(') && (n.Kind == Apply || n.Kind == Call && strings.HasSuffix(strings.ToUpper(n.Text), "LAMBDA")):
 			n = &Node{Kind: Apply, From: end, To: end + 1, Args: []*Node{n}}
 			p.arguments(n)
 		case p.at > end && (n.Kind == Word || n.Kind == Table) && p.at < len(p.text) && isWordByte(p.text[p.at]):
-			n = &Node{Kind: Binary, From: end, To: p.at, Text: " ", Args: []*Node{n, p.operand()}}
+			n = p.operator(Binary, " ", n).with(p.operand())
 		default:
 			return n
 		}
@@ -115,7 +124,7 @@ func (p *parser) operand() *Node {
 	case c == '(':
 		p.at++
 		for n = p.binary(0); p.take(",") != ""; {
-			n = &Node{Kind: Binary, From: p.at - 1, To: p.at, Text: ",", Args: []*Node{n, p.binary(0)}}
+			n = p.operator(Binary, ",", n).with(p.binary(0))
 		}
 		p.expect(")", "an operator or a closing bracket")
 		return n

@@ -1,5 +1,7 @@
 // Package syntax parses formulas in Excel's syntax, as files store them: English
 // names, and commas between arguments. It gives no meaning to names or references.
+// It is in the arguments layer. The method is recursive descent, with the precedence of
+// ECMA-376 part 1, section 18.17.2.2.
 package syntax
 
 import "fmt"
