@@ -2,7 +2,7 @@
 // declared once, with its arguments, help and a worked example; the add-in, the HTTP
 // service, the command line and the documentation are all derived from that.
 //
-// This package turns cells into typed inputs and results back into cells. The
+// It is the top of the arguments layer: it turns cells into typed inputs and results back. The
 // mathematics is in the packages below it. A result depends on the arguments alone.
 package functions
 

@@ -1,5 +1,6 @@
 // Package service is Snell's HTTP service: the routes under /v1, the add-in's pages,
 // and the loopback listeners. It keeps no state that a result depends on.
+// It is the service layer, built on Echo; docs/http.md describes the routes.
 package service
 
 import (

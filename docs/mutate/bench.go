@@ -140,6 +140,9 @@ func (s *suite) trialOf(m mutant) trial {
 
 func (b *bench) binary() string { return filepath.Join(b.scratch, "tests") }
 
+// counters is where a test, and the commands that its scripts start, leave their coverage.
+func (b *bench) counters() string { return filepath.Join(b.scratch, "counters") }
+
 func (b *bench) build(ctx context.Context, dir, flag string) error {
 	out, err := exec.CommandContext(ctx, "go", "test", "-c", "-vet=off", "-ldflags=-w", flag, "-o", b.binary(), "./"+dir).CombinedOutput()
 	if err != nil {
@@ -155,7 +158,7 @@ func (b *bench) run(ctx context.Context, t trial, flags ...string) (verdict, tim
 	limit := 10*time.Second + 5*t.cost
 	cmd := exec.CommandContext(ctx, "sh", append([]string{"-c", fmt.Sprintf(`ulimit -t %.0f && ulimit -d 4000000 && exec "$@"`, limit.Seconds()), "sh", b.binary(),
 		"-test.short", "-test.failfast", "-test.timeout=" + (10 * limit).String(), "-test.run=^(" + strings.Join(t.names, "|") + ")$"}, flags...)...)
-	cmd.Dir, cmd.Env, cmd.WaitDelay = t.dir, append(os.Environ(), "RAPID_NOFAILFILE=1", "RAPID_SHRINKTIME=0s"), time.Second
+	cmd.Dir, cmd.Env, cmd.WaitDelay = t.dir, append(os.Environ(), "RAPID_NOFAILFILE=1", "RAPID_SHRINKTIME=0s", "GOCOVERDIR="+b.counters()), time.Second
 	out, err := cmd.CombinedOutput()
 	switch {
 	case err == nil:
@@ -181,7 +184,10 @@ func (b *bench) survey(ctx context.Context, s *suite) error {
 	}
 	profile := filepath.Join(b.scratch, "profile")
 	for name := range strings.FieldsSeq(string(names)) {
-		v, cost := b.run(ctx, trial{s.dir, []string{name}, time.Minute}, "-test.coverprofile="+profile)
+		if err := cmp.Or(os.RemoveAll(b.counters()), os.Mkdir(b.counters(), 0o700)); err != nil {
+			return err
+		}
+		v, cost := b.run(ctx, trial{s.dir, []string{name}, time.Minute}, "-test.coverprofile="+profile, "-test.gocoverdir="+b.counters())
 		if ctx.Err() != nil {
 			return ctx.Err()
 		} else if v != survived {

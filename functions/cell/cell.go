@@ -1,4 +1,5 @@
 // Package cell holds what a spreadsheet cell can hold, and rectangles of cells.
+// It is in the arguments layer. Arrays are written as Excel's formulas write them.
 package cell
 
 import (

@@ -1,5 +1,9 @@
 // Package chebyshev interpolates smooth functions on [−1, 1] by series in the
 // polynomials Tₖ(cos θ) = cos kθ.
+// It is in the numerics layer.
+//
+// Coefficients come from the polynomials' discrete orthogonality, as a matrix of cosines:
+// the series here are too short for a fast transform to pay.
 package chebyshev
 
 import "math"

@@ -1,5 +1,9 @@
 // Package columns is the vocabulary of option tables: which header means what. Filled
 // chains and the functions that take a range of quotes share it.
+// It is in the arguments layer.
+//
+// A header is split into words, stripped of filler, and looked up among those that exchanges,
+// brokers and vendors use. Nothing is matched by likeness: an unknown header has no role.
 package columns
 
 import (

@@ -4,6 +4,8 @@
 //
 //	V = ω (S e^(−qT) N(ωd₁) − K e^(−rT) N(ωd₂)),
 //	d₁,₂ = (ln(S/K) + (r − q)T) / (σ√T) ± σ√T/2.
+//
+// It is in the engines layer.
 package european
 
 import (

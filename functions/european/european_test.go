@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"pgregory.net/rapid"
+
 	"snell/functions/gauss"
 	"snell/functions/normal"
 	"snell/functions/option"
@@ -43,5 +45,40 @@ func TestPriceGreeksAndVol(t *testing.T) {
 	}
 	if got := Price(option.Contract{Type: option.Put, Strike: 100}, option.Market{Spot: 90, Vol: 0.2}); got != 10 {
 		t.Errorf("at expiry the price is %v", got)
+	}
+}
+
+// From a day to thirty years, and out to prices of 1e-200 in the wings.
+func TestImpliedVolAtTheExtremes(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m := option.Market{Spot: 100, Rate: 0.03, Yield: 0.03, Vol: rapid.Float64Range(0.01, 1.5).Draw(t, "vol")}
+		years, deviations := rapid.Float64Range(1.0/365, 30).Draw(t, "years"), rapid.Float64Range(-25, 25).Draw(t, "deviations")
+		c := option.Contract{Type: option.Type(math.Copysign(1, deviations)), Strike: 100 * math.Exp(deviations*m.Vol*math.Sqrt(years)), Expiry: years}
+		if c.Strike > 1e20 || c.Strike < 1e-16 {
+			return
+		}
+		if vol, err := ImpliedVol(c, m, Price(c, m)); err != nil || !(math.Abs(vol/m.Vol-1) < 1e-9) { // the wings' cancellation costs six digits
+			t.Fatalf("got %v: %v", vol, err)
+		}
+	})
+}
+
+func TestPricesThatHaveNoVol(t *testing.T) {
+	m := option.Market{Spot: 100, Rate: 0.05, Yield: 0.02}
+	call, put := option.Contract{Type: option.Call, Strike: 90, Expiry: 0.5}, option.Contract{Type: option.Put, Strike: 90, Expiry: 0.5}
+	stock, cash := 100*math.Exp(-0.01), 90*math.Exp(-0.025)
+	for i, pair := range [][2]float64{{Range(call, m).Floor, stock - cash}, {Range(call, m).Ceiling, stock}, {Range(put, m).Floor, 0}, {Range(put, m).Ceiling, cash}, {Range(put, m).Scale, stock}} {
+		Near(t, i, pair[0], pair[1], 1e-13)
+	}
+	m.Vol = option.MaxVol
+	Near(t, "the largest vol", Must(ImpliedVol(call, m, Price(call, m))), 6, 1e-9)
+	for _, price := range []float64{stock - cash - 0.01, Price(call, m) + 0.01, stock} {
+		if vol, err := ImpliedVol(call, m, price); err == nil {
+			t.Errorf("%v has a vol of %v", price, vol)
+		}
+	}
+	put.Strike, put.Expiry = 110, 0
+	if got := Greeks(put, m); got != (option.Greeks{Price: 10, Delta: -1}) {
+		t.Errorf("at expiry the Greeks are %+v", got)
 	}
 }

@@ -1,6 +1,7 @@
 // Package fastmath has the exponential and logarithm of the inner loops. They look up a
-// table and finish with a short polynomial, which is about three times faster than
+// table and finish with a short polynomial, which is faster than
 // package math's and within a few units of the last place.
+// It is in the numerics layer. BenchmarkBesideMath measures the gain.
 package fastmath
 
 import "math"

@@ -23,3 +23,23 @@ func TestAgainstStandardLibrary(t *testing.T) {
 		t.Error("a special value is wrong")
 	}
 }
+
+var sink float64
+
+// BenchmarkBesideMath times independent calls, as the inner loops make them.
+func BenchmarkBesideMath(b *testing.B) {
+	random, x := rand.New(rand.NewPCG(1, 1)), make([]float64, 1024)
+	for i := range x {
+		x[i] = 0.1 + 5*random.Float64()
+	}
+	for _, c := range []struct {
+		name string
+		f    func(float64) float64
+	}{{"Exp", Exp}, {"math.Exp", math.Exp}, {"Log", Log}, {"math.Log", math.Log}} {
+		b.Run(c.name, func(b *testing.B) {
+			for i := range b.N {
+				sink = c.f(x[i%1024])
+			}
+		})
+	}
+}

@@ -5,6 +5,9 @@
 // Every operation is exact for values that are linear in the spot, as all option
 // values become far from the strike. So the ends of a mesh need no special care,
 // and a tiny time value deep in the money is not lost in the error of a large payoff.
+//
+// It is in the numerics layer. The time step is TR-BDF2, and early exercise is solved by
+// Brennan and Schwartz's sweep; [Stepper.Step] has the details.
 package grid
 
 import (

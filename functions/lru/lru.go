@@ -1,4 +1,5 @@
 // Package lru is a cache of bounded size that forgets what was used least recently.
+// It is a map into a linked list, under one lock, and is in the numerics layer.
 package lru
 
 import (

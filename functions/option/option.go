@@ -1,5 +1,6 @@
 // Package option holds the vocabulary that every pricer shares: the contract,
 // the market, the Greeks, and the reasons why a value may not exist.
+// It is the foot of the engines layer.
 package option
 
 import (

@@ -1,4 +1,6 @@
 // Package parallel spreads independent pieces of work over the cores.
+// Goroutines take the next piece from one counter, and the pieces do not depend on the
+// number of cores, so neither do results. It is in the numerics layer.
 package parallel
 
 import (

@@ -1,4 +1,5 @@
 // Package root finds where a function of one variable crosses zero, or peaks.
+// It is in the numerics layer. Each search keeps a bracket, and its comment names its method.
 package root
 
 import (

@@ -1,5 +1,6 @@
 // Package tree is the binomial tree of Cox, Ross and Rubinstein, as vendors run it.
 // It is here to reconcile with them; its error falls only like 1/steps.
+// It is in the engines layer.
 package tree
 
 import (

@@ -1,4 +1,5 @@
 // Package doctable serves the programs that make the manual's tables.
+// It is in the support layer.
 package doctable
 
 import (

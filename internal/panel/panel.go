@@ -1,5 +1,6 @@
 // Package panel reads the two panels of SPY quotes that may lie in ../shared/panels,
 // beside the checkout. They belong to others, and so are not part of the project.
+// It is in the support layer.
 package panel
 
 import (

@@ -1,7 +1,7 @@
 // Package problem gives an error or a warning a form that a program can act on: its
 // kind, the input at fault, and words that name no flag. The command prints a problem
 // with its cure; the service sends the parts, so that the pane can mark and name its
-// own field. The package belongs to no layer, and imports nothing of Snell's.
+// own field. The package belongs to the support layer, and imports nothing of Snell's.
 package problem
 
 // Kind is what is wrong with an input.

@@ -2,6 +2,7 @@
 //
 // It is written out because the standard library's reflection costs more for each
 // number than pricing an option does. Text with escapes still goes through encoding/json.
+// It is in the service layer. The grammar is that of RFC 8259, and BenchmarkDecode measures the gain.
 package wire
 
 import (
