@@ -27,6 +27,7 @@ var fieldCases = []string{
 	"workbooks",
 	"reading",
 	"clock",
+	"positions",
 }
 
 // TestFieldCases runs inputs that once gave a wrong result, each in a copy of their folder.

@@ -169,8 +169,11 @@ func expiryDate(name string, v cell.Value) (float64, error) {
 func (o *Options) setColumn(text string) error {
 	name, header, _ := strings.Cut(text, "=")
 	role := columns.Named(name)
+	if columns.Key(name) == "quantity" {
+		role = columns.Count
+	}
 	if role == columns.None || strings.TrimSpace(header) == "" {
-		var names []string
+		names := []string{"quantity"}
 		for role := columns.None + 1; role < columns.Weight; role++ {
 			names = append(names, role.String())
 		}

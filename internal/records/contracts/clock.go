@@ -220,6 +220,8 @@ func (r rowReader) time(s symbol) {
 	c.Date = r.valuation()
 	if written := r.cell(columns.Expiry, r.row); written == r.expiryCell {
 		c.Expires = r.listed
+	} else if r.ledger != nil && s.expiry != 0 && !r.Dated(written) {
+		c.Expires = s.expiry // the column has only its month
 	} else if date, zone, ok := r.day(columns.Expiry, written); ok {
 		c.Expires = r.local(date, zone)
 		r.expiryCell, r.listed = written, c.Expires

@@ -70,6 +70,10 @@ var roundSizes = []float64{0.01, 0.1, 1, 5, 10, 25, 50, 250, 500, 1000, 10_000}
 // dividend has adjusted. Its root then ends in a digit, or its size is not the usual one.
 func (r rowReader) deliverable(s symbol) {
 	c, size := r.c, r.sizeIn(r.row)
+	h := r.holding(r.row)
+	if h != nil && h.size != 0 && math.IsNaN(size) {
+		size = h.size
+	}
 	c.Multiplier = size
 	if size < 0 {
 		c.Multiplier = math.NaN()
@@ -83,7 +87,8 @@ func (r rowReader) deliverable(s symbol) {
 		root = c.Underlying
 	}
 	american := r.Calendar == nil || r.Calendar == exchange.US
-	odd := size > 0 && size != usualSize && (r.usualSize || american && (s.listed || !slices.Contains(roundSizes, size)))
+	// A holding says its size in order to be valued at it.
+	odd := h == nil && size > 0 && size != usualSize && (r.usualSize || american && (s.listed || !slices.Contains(roundSizes, size)))
 	why := ""
 	switch {
 	case records.Unadjusted(root) != root:

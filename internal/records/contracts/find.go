@@ -22,6 +22,8 @@ type finder struct {
 	ctx     context.Context
 	pages   []*page
 	classes map[string]header
+	parts   map[string]rankedPart
+	holdings
 	// withFacts holds, for each role, the pages that give it outside a table.
 	withFacts [columns.Roles][]*page
 	// bookExpiries holds the labelled expiries on the sheets that have no table, with their places.
@@ -32,18 +34,21 @@ type finder struct {
 	said   map[string][]string // the summary's lines, by topic
 	topics []string
 	moved  moved
+	// readOptions says that some run of options lacked nothing.
+	readOptions bool
 }
 
 // Find passes each contract of a book to each, run by run; the contract's memory is used again.
 // A table that lacks a fact is left out, with a line in the summary, unless no table can be read.
 func Find(ctx context.Context, book *table.Book, o Options, each func(*Run, *Contract)) (*Found, error) {
 	f := &finder{Options: o, Values: book.Values(o.Decimal, o.Order), ctx: ctx,
-		classes: map[string]header{}, said: map[string][]string{}, spotUsers: map[string]*Contract{}}
+		classes: map[string]header{}, parts: map[string]rankedPart{}, said: map[string][]string{}, spotUsers: map[string]*Contract{}}
 	if err := f.scanAll(); err != nil {
 		return nil, err
 	}
 	f.settleDecimal()
 	f.settleOrder()
+	f.settleHoldings()
 	for _, p := range f.pages {
 		if !p.wanted {
 			continue
@@ -53,10 +58,13 @@ func Find(ctx context.Context, book *table.Book, o Options, each func(*Run, *Con
 		}
 	}
 	switch {
-	case len(f.found.Runs) == 0 && f.found.Lack != nil:
+	case !f.readOptions && f.found.Lack != nil:
 		return nil, f.found.Lack
 	case len(f.found.Runs) == 0:
 		return nil, f.noTable()
+	}
+	if f.Positions {
+		f.found.Lack = nil // its rows have it as their note
 	}
 	if err := f.checkColumnsExist(f.found.Runs); err != nil {
 		return nil, err
@@ -102,15 +110,17 @@ func (f *finder) readPage(p *page, each func(*Run, *Contract)) error {
 			return err
 		}
 		if resolvers[i].lack.Roles == nil {
-			readable[shape(run)] = true
+			readable[shape(run)], f.readOptions = true, f.readOptions || !resolvers[i].needless
 		}
 	}
 	for _, r := range resolvers {
 		if r.lack.Roles != nil {
 			f.say("left out", fmt.Sprintf("the table at %s: %s", f.Where(p.Sheet, r.header, r.left), r.lack.What()))
 		}
-		if r.lack.Roles != nil && !readable[shape(r.run)] {
+		if r.lack.Roles != nil && (f.Positions || !readable[shape(r.run)]) {
 			f.found.Lack = cmp.Or(f.found.Lack, &r.lack)
+		}
+		if r.lack.Roles != nil && !f.Positions && !readable[shape(r.run)] {
 			f.found.LeftOut += len(r.rows)
 			continue
 		}
@@ -225,12 +235,18 @@ func (f *finder) settleOrder() {
 		}
 		for _, fact := range p.facts[columns.Date] {
 			w.Hear(fact.value.String())
+			if _, err := f.Date(fact.value); p.statement && table.Ambiguous(err) {
+				w.Prove(calendar.MonthFirst) // the brokers are American
+			}
 		}
 		for _, r := range p.runs {
 			w.Hear(r.expiry)
 			for _, row := range r.rows {
 				table.Hear(&w, p.At(row, r.cols[columns.Expiry]))
 				table.Hear(&w, p.At(row, r.cols[columns.Date]))
+				if h := r.holding(row); h != nil {
+					w.Hear(h.slashed)
+				}
 			}
 		}
 	}
@@ -242,7 +258,7 @@ func (f *finder) settleOrder() {
 		if _, err := f.Date(written); !table.Ambiguous(err) {
 			return
 		}
-		s, _ := parseSymbol(p.At(row, r.cols[columns.Symbol]).String())
+		s, _ := r.symbolAt(p, row)
 		for _, order := range []calendar.Order{calendar.MonthFirst, calendar.DayFirst} {
 			if date, err := calendar.Parse(written.String(), order); err == nil && date == s.expiry {
 				w.Prove(order)

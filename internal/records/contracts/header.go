@@ -95,7 +95,7 @@ func (f *finder) labels(row []cell.Value, col int) bool {
 	return col+1 < len(row) && (f.numeric(row[col+1]) || row[col+1].Kind() == cell.KindText && f.Dated(row[col+1]))
 }
 
-// isHeader reports whether a row names a strike column, or symbols and their quotes.
+// isHeader reports whether a row names a strike column, symbols and their quotes, or holdings.
 func (f *finder) isHeader(row []cell.Value) bool {
 	var has [roles]bool
 	known := 0
@@ -105,7 +105,7 @@ func (f *finder) isHeader(row []cell.Value) bool {
 		}
 	}
 	quotes := has[columns.Bid] || has[columns.Price] || has[columns.Market] || has[columns.Vol]
-	return has[columns.Strike] && (known > 1 || table.Filled(row) < 4 && len(f.Columns)+len(f.Given) > 0) || quotes && (has[columns.Symbol] || has[columns.Underlying])
+	return f.headsHoldings(row) || has[columns.Strike] && (known > 1 || table.Filled(row) < 4 && len(f.Columns)+len(f.Given) > 0) || quotes && (has[columns.Symbol] || has[columns.Underlying])
 }
 
 // join reads the row above a header as part of it, as in "Underlying" over "Price", and reports

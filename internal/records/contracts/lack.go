@@ -111,8 +111,15 @@ func (f *finder) noTable() error {
 			}
 		}
 	}
-	if best == nil {
+	if best == nil && !f.Positions {
 		return ErrNoTable
+	}
+	if f.Positions {
+		message := "found no table of positions: it needs a header row with a quantity, and a symbol, a description or a strike"
+		return &problem.Problem{Kind: problem.Missing, Field: "column", Message: message + ". The headers seen are: " + strings.Join(best, ", "), Cure: "--column quantity=HEADER names that column"}
+	}
+	if slices.ContainsFunc(f.pages, func(p *page) bool { return p.ledgers != nil }) {
+		return errors.New("found holdings, but no options among them")
 	}
 	if hasStrike {
 		return fmt.Errorf("found no contracts under the headers %s", strings.Join(best, ", "))
@@ -122,7 +129,7 @@ func (f *finder) noTable() error {
 
 func headerTexts(row []cell.Value) (texts []string) {
 	for _, v := range row {
-		if v.Kind() == cell.KindText && !v.IsBlank() && len(texts) < 60 && !slices.Contains(texts, v.Quoted()) {
+		if v.Kind() == cell.KindText && !v.IsBlank() && len(texts) < 60 && !slices.Contains(texts, v.Quoted()) && !accountNumber.MatchString(v.String()) {
 			texts = append(texts, v.Quoted())
 		}
 	}
@@ -144,7 +151,7 @@ func (f *finder) checkColumnsExist(runs []*Run) error {
 
 // checkOneSpot refuses a single spot for contracts on several underlyings or dates.
 func (f *finder) checkOneSpot(spot *Source, c *Contract) error {
-	if c.Broken || !spot.has() || spot.Col >= 0 && spot.Row < 0 {
+	if c.Broken || c.Stock || !spot.has() || spot.Col >= 0 && spot.Row < 0 {
 		return nil
 	}
 	first := f.spotUsers[spot.Origin]

@@ -23,6 +23,7 @@ type leg struct {
 	expiry       string      // likewise
 	label        string
 	neighbour    int
+	ledger       *ledger // if the table is one of holdings
 }
 
 // before reports whether a column is to be used in place of another with its role.

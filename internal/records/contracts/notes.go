@@ -241,7 +241,10 @@ func isTradingHour(c cell.Value) bool {
 
 // rootOf returns the underlying of a run's first contract, if its row says.
 func rootOf(p *page, r *run) string {
-	s, _ := parseSymbol(p.At(r.rows[0], r.cols[columns.Symbol]).String())
+	if h := r.holding(r.rows[0]); h != nil {
+		return h.name
+	}
+	s, _ := r.symbolAt(p, r.rows[0])
 	return cmp.Or(strings.TrimSpace(p.At(r.rows[0], r.cols[columns.Underlying]).String()), s.root)
 }
 

@@ -22,6 +22,13 @@ type page struct {
 	facts                      [roles][]fact     // by row
 	remarks                    []problem.Problem
 	titleDates                 *titleDates
+
+	// holds says that one of its tables has the header of holdings.
+	holds   bool
+	ledgers []*leg
+	// statement says that a broker's title dates the sheet, and account is the last that a title named.
+	statement bool
+	account   string
 }
 
 // run is a leg's rows, up to the next label.
@@ -38,6 +45,7 @@ type span struct{ from, to int32 }
 func (f *finder) scan(s *table.Sheet, wanted bool) (*page, error) {
 	p := &page{Sheet: s, wanted: wanted, roots: map[string]bool{}, expiries: map[string]string{}}
 	headings := f.headings(s)
+	p.holds = slices.ContainsFunc(headings, func(h *heading) bool { return f.headsHoldings(h.cells) && !listsTrades(h.cells) })
 	used, ours := make([]span, len(s.Rows)), map[int]bool{}
 	for i, h := range headings {
 		if err := f.ctx.Err(); err != nil {
@@ -60,6 +68,9 @@ func (f *finder) scan(s *table.Sheet, wanted bool) (*page, error) {
 	}
 	slices.Sort(p.starts)
 	f.takeNotes(p, used, ours)
+	if p.holds {
+		p.dateStatement()
+	}
 	for _, remark := range p.remarks {
 		if wanted {
 			f.raise("doubt", remark)
@@ -70,6 +81,21 @@ func (f *finder) scan(s *table.Sheet, wanted bool) (*page, error) {
 
 // scanTable adds the runs under one header, and marks the cells that they use.
 func (f *finder) scanTable(p *page, h *heading, end int, used []span) {
+	holds := f.headsHoldings(h.cells)
+	switch {
+	case listsTrades(h.cells) && (p.holds || f.Positions):
+		f.say("passed over", "the tables of trades, orders and balances")
+		for r := h.top; r < end; r++ {
+			if table.Filled(p.Rows[r]) > 1 && p.At(r, 0).String() != "Statement" {
+				used[r] = span{0, int32(len(p.Rows[r]))}
+			}
+		}
+		return
+	case holds:
+		end = f.endOfHoldings(p, h, end)
+	case f.Positions:
+		return
+	}
 	var body []int
 	least := min(table.Filled(h.cells), 2)
 	for r := h.header + 1; r < end; r++ {
@@ -81,6 +107,9 @@ func (f *finder) scanTable(p *page, h *heading, end int, used []span) {
 		return
 	}
 	f.align(p, h, body)
+	if holds && f.scanHoldings(p, h, body, end, used) || f.Positions {
+		return
+	}
 	cols, last := f.columnsUnder(p, h, body)
 	for _, l := range legs(h, cols, last) {
 		taken := span{int32(slices.IndexFunc(h.cells, func(c cell.Value) bool { return !c.IsBlank() })), int32(last + 1)}

@@ -61,6 +61,9 @@ func (r rowReader) money(role columns.Role) float64 {
 	if x, _ := v.Float(); x == -1 || v.Kind() == cell.KindBlank {
 		return math.NaN()
 	}
+	if x, _ := v.Float(); x < 0 && r.ledger != nil {
+		v = cell.Number(-x) // tastytrade signs a price by who pays it
+	}
 	x := r.by(read.Amount, role, v)
 	if r.InUnderlying {
 		x = table.Round(x * r.c.Spot)

@@ -27,6 +27,9 @@ var unitNames = map[float64]string{
 func (r *resolver) report() {
 	for _, role := range []columns.Role{columns.Spot, columns.Date, columns.Expiry, columns.Years, columns.Days, columns.Rate, columns.Yield, columns.Vol, columns.Style, columns.Type} {
 		switch s := r.sources[role]; {
+		case r.needless && role != columns.Date:
+		case role == columns.Spot && r.spotted && !r.has(role):
+			r.tell("spot", "from the rows of stock")
 		case s.Col >= 0 && s.Row < 0:
 			r.tell(role.String(), "column %s, %s%s", table.Column(s.Col), table.At(r.cells, s.Col).Quoted(), unitNames[s.Scale])
 		case r.given(role):

@@ -34,7 +34,17 @@ func (r *resolver) read(each func(*Run, *Contract)) (*Run, error) {
 		if r.lack.Roles != nil {
 			reader.fail(errors.New("its section " + r.lack.What()))
 		}
-		reader.read()
+		switch h := r.holding(row); {
+		case h == nil:
+			reader.read()
+		case h.asset == anOption:
+			reader.fail(reader.unreadable(h))
+			reader.read()
+			reader.readHeld(h)
+		default:
+			reader.readAsset(h)
+			reader.readHeld(h)
+		}
 		if err := cmp.Or(r.err, f.checkOneSpot(&r.sources[columns.Spot], reader.c)); err != nil {
 			return nil, err
 		}
@@ -72,6 +82,11 @@ func (r rowReader) figure(role columns.Role) cell.Value {
 	s, raw := &r.sources[role], r.cell(role, r.row)
 	if raw == s.Value || raw.Kind() == cell.KindNumber && s.Scale == 1 {
 		return raw
+	}
+	if role == columns.Price || role == columns.Market {
+		raw = withoutCloseMark(raw)
+	} else if role == columns.Days {
+		raw = withoutDayMark(raw)
 	}
 	if r.ticks {
 		if v, ok := inTicks(role, raw); ok {
@@ -124,12 +139,13 @@ func (r rowReader) optional(rule read.Rule, role columns.Role) float64 {
 
 func (r rowReader) read() {
 	c := r.c
-	var s symbol
-	if text := r.page.At(r.row, r.cols[columns.Symbol]); text.Kind() == cell.KindText {
-		s, _ = parseSymbol(text.String())
-	}
+	s, _ := r.symbolAt(r.page, r.row)
 	c.Future = r.future || s.future
 	c.Underlying = cmp.Or(strings.TrimSpace(r.page.At(r.row, r.cols[columns.Underlying]).String()), s.root, r.sources[columns.Underlying].Value.String())
+	if h := r.holding(r.row); h != nil {
+		c.Underlying = cmp.Or(h.name, r.sources[columns.Underlying].Value.String())
+		c.Future = c.Future || isFuture(h.name) || r.spotOf(r.row) != nil && r.spotOf(r.row).asset == aFuture
+	}
 	if c.Underlying != r.named {
 		r.named, r.index = c.Underlying, cmp.Or(records.Index(c.Underlying), records.Index(s.root))
 	}
@@ -146,7 +162,7 @@ func (r rowReader) read() {
 		r.forFits()
 	case r.given(columns.Vol) || math.IsNaN(c.Quote):
 		c.Vol = r.optional(read.Vol, columns.Vol)
-		if math.IsNaN(c.Vol) && !slices.Contains(r.Optional, columns.Price) {
+		if math.IsNaN(c.Vol) && !slices.Contains(r.Optional, columns.Price) && !r.Positions && !r.valued() {
 			r.unquoted()
 		}
 	}
@@ -178,9 +194,17 @@ func (r rowReader) forFits() {
 // market reads the spot, the rate and the yield.
 func (r rowReader) market() {
 	c := r.c
-	if spot := r.figure(columns.Spot); spot.Kind() == cell.KindBlank && slices.Contains(r.Optional, columns.Spot) {
+	spot := r.figure(columns.Spot)
+	blank := spot.Kind() == cell.KindBlank || r.Range && r.ledger != nil && spot == cell.Number(0)
+	switch stock := r.spotOf(r.row); {
+	case blank && stock != nil:
+		c.Spot, c.SpotFrom = stock.price, FromFile
+	case blank && (r.Positions || slices.Contains(r.Optional, columns.Spot)):
 		c.Spot = math.NaN()
-	} else {
+	case blank && r.spotted:
+		c.Spot = math.NaN()
+		r.fail(fmt.Errorf("there is no price for %s: add a row for the stock, or a spot column", cmp.Or(c.Underlying, "its underlying")))
+	default:
 		c.Spot = r.by(read.Positive, columns.Spot, spot)
 	}
 	c.Rate = r.optional(read.Rate, columns.Rate)
@@ -211,7 +235,7 @@ func (r rowReader) terms(s symbol) {
 	c, written := r.c, r.cell(columns.Type, r.row)
 	c.Type = typeOf(written)
 	switch {
-	case written.Kind() == cell.KindBlank && s.kind != 0:
+	case (written.Kind() == cell.KindBlank || c.Type == 0 && r.ledger != nil) && s.kind != 0:
 		c.Type = s.kind
 	case c.Type == 0:
 		r.fail(read.Refuse("type", written, `"call" or "put"`))

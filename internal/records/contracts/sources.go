@@ -28,6 +28,8 @@ type resolver struct {
 
 	future bool // the spot is a futures price
 	ticks  bool // prices are in 32nds and 64ths
+	// Of a ledger: spotted says that other rows give spots to its options, and needless that it has no options.
+	spotted, needless bool
 	// size is the contracts' size by their section's label, and usualSize whether any row has 100.
 	size      int
 	usualSize bool
@@ -51,7 +53,7 @@ func (r *resolver) take(role columns.Role, v cell.Value, origin string) {
 }
 
 func (r *resolver) need(role columns.Role, found bool) {
-	if found || slices.Contains(r.Optional, role) {
+	if found || r.needless || slices.Contains(r.Optional, role) || r.Positions && (role == columns.Spot || role == columns.Price) {
 		return
 	}
 	r.err = cmp.Or(r.err, r.unsettled[role])
@@ -63,24 +65,27 @@ func (r *resolver) need(role columns.Role, found bool) {
 // resolve finds every fact, or else sets lack.
 func (r *resolver) resolve() error {
 	for _, row := range table.Sample(r.rows) {
-		if s, ok := parseSymbol(r.page.At(row, r.cols[columns.Symbol]).String()); ok {
+		if s, ok := r.symbolAt(r.page, row); ok {
 			r.symbol = s
 			break
 		}
+	}
+	if r.ledger != nil {
+		r.needless = !r.resolveHoldings()
 	}
 	for role := range roles {
 		r.fromColumn(role)
 	}
 	r.future = r.Future || r.symbol.future || r.cols[columns.Spot] >= 0 && r.heads[columns.Spot].future
 	for _, role := range []columns.Role{columns.Underlying, columns.Spot, columns.Date, columns.Rate, columns.Yield} {
-		if !r.given(role) && (role != columns.Yield || !r.CashDividends && !r.future) {
+		if !r.given(role) && (role != columns.Spot || !r.spotted) && (role != columns.Yield || !r.CashDividends && !r.future) {
 			r.fromFacts(role)
 		}
 	}
 	r.resolveType()
 	r.resolveTime()
 	r.resolveVol()
-	r.need(columns.Spot, r.has(columns.Spot))
+	r.need(columns.Spot, r.has(columns.Spot) || r.spotted)
 	r.need(columns.Rate, r.has(columns.Rate))
 	if r.err != nil {
 		return r.err
@@ -92,7 +97,9 @@ func (r *resolver) resolve() error {
 	r.resolveTicks()
 	r.resolveSize()
 	r.resolveClock()
-	r.scaleStrikes()
+	if r.ledger == nil {
+		r.scaleStrikes()
+	}
 	r.report()
 	return nil
 }
@@ -127,6 +134,7 @@ func (r *resolver) fromColumn(role columns.Role) {
 	case count == 0 && shared(role) && role != columns.Strike:
 		s.Col = -1
 		return
+	case role == columns.Spot && r.ledger != nil: // each underlying has its own
 	case count == 1 && len(r.rows) > 2 && slices.Contains([]columns.Role{columns.Spot, columns.Date, columns.Rate, columns.Yield}, role) && !table.Missing(r.page.At(r.rows[0], s.Col)):
 		s.Row, s.Origin = r.rows[0], r.Where(r.page.Sheet, r.rows[0], s.Col) // typed once, at the top
 	}
@@ -149,7 +157,7 @@ func (r *resolver) strikes() (strikes []float64) {
 		v, _ := r.Number(r.page.At(row, r.cols[columns.Strike]))
 		if x, ok := v.Float(); ok {
 			strikes = append(strikes, x*r.sources[columns.Strike].Scale)
-		} else if s, ok := parseSymbol(r.page.At(row, r.cols[columns.Symbol]).String()); ok {
+		} else if s, ok := r.symbolAt(r.page, row); ok {
 			strikes = append(strikes, s.strike)
 		}
 	}
@@ -258,7 +266,7 @@ func (r *resolver) resolveVol() {
 	if r.ForFits {
 		r.need(columns.Price, headed || r.has(columns.Count))
 	} else {
-		r.need(columns.Price, headed || r.has(columns.Vol))
+		r.need(columns.Price, headed || r.has(columns.Vol) || r.ledger != nil && r.ledger.cols[valuePart] != nil)
 	}
 
 	// A vendor's vols are often percentages under a header that does not say so.

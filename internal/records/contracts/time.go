@@ -32,6 +32,8 @@ func (r *resolver) resolveTime() {
 	dated := r.has(columns.Expiry) || r.symbol.expiry != 0
 	if dated && !r.has(columns.Date) && !spanned {
 		r.dateFromBareTitle()
+	} else if dated && !r.has(columns.Date) && r.ledger != nil && r.has(columns.Days) {
+		r.dateFromDays()
 	}
 	if dated && r.has(columns.Date) {
 		s[columns.Years].Col, s[columns.Days].Col = -1, -1
@@ -166,7 +168,7 @@ func (r *resolver) findTitleDates() *titleDates {
 	t := &titleDates{before: calendar.Last}
 	for _, run := range r.page.runs {
 		for _, row := range table.Sample(run.rows) {
-			if s, ok := parseSymbol(r.page.At(row, run.cols[columns.Symbol]).String()); ok && s.expiry != 0 {
+			if s, ok := run.symbolAt(r.page, row); ok && s.expiry != 0 {
 				t.before = min(t.before, s.expiry)
 			} else if date, err := r.Date(r.page.At(row, run.cols[columns.Expiry])); err == nil {
 				t.before = min(t.before, date)

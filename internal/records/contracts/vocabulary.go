@@ -31,7 +31,7 @@ var otherRoles = func() map[string]columns.Header {
 	for role, keys := range map[columns.Role]string{
 		volume:       "volume totalvolume tradevolume volm cfvolume acvol1 vlm",
 		openInterest: "openinterest openint oi opint opint1 openintrst",
-		multiplier:   "multiplier contractmultiplier contractsize contsize csize sharespercontract",
+		multiplier:   "multiplier mult contractmultiplier contractsize contsize csize sharespercontract",
 		timeOfDay:    "timeofday asoftime snapshottime snaptime time",
 		series:       "root tradingclass",
 		settlement:   "amsettlement amsetflag settlementtype settlementtime settletype",
@@ -55,6 +55,9 @@ type header struct {
 // forced ranks a column that the user named above any other.
 const forced = -1
 
+// mostHeadersKept bounds the memory of what texts mean as headers.
+const mostHeadersKept = 1 << 16
+
 func sameHeader(a, b string) bool {
 	return strings.EqualFold(strings.TrimSpace(a), strings.TrimSpace(b)) || columns.Key(a) != "" && columns.Key(a) == columns.Key(b)
 }
@@ -73,8 +76,7 @@ func (f *finder) classify(c cell.Value) header {
 			h.Role, h.Rank = role, forced
 		}
 	}
-	const mostKept = 1 << 16
-	if len(f.classes) == mostKept {
+	if len(f.classes) == mostHeadersKept {
 		clear(f.classes)
 	}
 	f.classes[c.String()] = h
