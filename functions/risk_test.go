@@ -46,7 +46,7 @@ func bookRange(holdings []holding) [][]any {
 	return rows
 }
 
-func named(g cell.Grid, row int, name string) cell.Value {
+func underHeader(g cell.Grid, row int, name string) cell.Value {
 	return g.At(row, slices.IndexFunc(g.Row(0), func(v cell.Value) bool { return v.String() == name }))
 }
 
@@ -64,22 +64,22 @@ func TestRiskIsTheSumOfItsContracts(t *testing.T) {
 			for j := range each {
 				each[j] = numberIn(t, greeks.Cells[j])
 			}
-			if named(got, 1+i, "exercise") != greeks.Cells[6] || greeks.Cells[6].True() != (h.name == "ABC") {
-				t.Errorf("%v: exercise is %v", h, named(got, 1+i, "exercise"))
+			if underHeader(got, 1+i, "exercise") != greeks.Cells[6] || greeks.Cells[6].True() != (h.name == "ABC") {
+				t.Errorf("%v: exercise is %v", h, underHeader(got, 1+i, "exercise"))
 			}
 		}
 		for j, name := range names {
 			want := h.quantity * h.size * each[j]
-			Near(t, fmt.Sprint(h, name), numberIn(t, named(got, 1+i, name)), want, 1e-9)
+			Near(t, fmt.Sprint(h, name), numberIn(t, underHeader(got, 1+i, name)), want, 1e-9)
 			totals[h.name+name] += want
 		}
 	}
 	for _, name := range names {
-		Near(t, "XYZ's "+name, numberIn(t, named(got, got.Rows-3, name)), totals["XYZ"+name], 1e-9)
+		Near(t, "XYZ's "+name, numberIn(t, underHeader(got, got.Rows-3, name)), totals["XYZ"+name], 1e-9)
 	}
-	Near(t, "the value", numberIn(t, named(got, got.Rows-1, "value")), totals["XYZvalue"]+totals["ABCvalue"], 1e-9)
-	Near(t, "the money delta", numberIn(t, named(got, got.Rows-1, "moneydelta")), 100*totals["XYZdelta"]+48.2*totals["ABCdelta"], 1e-9)
-	if named(got, got.Rows-1, "delta") != cell.Empty {
+	Near(t, "the value", numberIn(t, underHeader(got, got.Rows-1, "value")), totals["XYZvalue"]+totals["ABCvalue"], 1e-9)
+	Near(t, "the money delta", numberIn(t, underHeader(got, got.Rows-1, "moneydelta")), 100*totals["XYZdelta"]+48.2*totals["ABCdelta"], 1e-9)
+	if underHeader(got, got.Rows-1, "delta") != cell.Empty {
 		t.Error("shares of two stocks were added up")
 	}
 }
@@ -116,8 +116,8 @@ func TestScenariosRevalueEachContract(t *testing.T) {
 func TestATotalSaysWhatItLeavesOut(t *testing.T) {
 	book := append(bookRange(inTheBook), []any{"QQQ", "put", 500, "2026-03-20", 1, 100, 9.5, nil})
 	got := run(t, "AMERRISK", book, bookOptions)
-	if note := named(got, got.Rows-1, "note").String(); !strings.Contains(note, "leaves out QQQ 2026-03-20 500 put (row 8)") ||
-		!strings.Contains(named(got, len(book)-1, "note").String(), "no price for QQQ") {
+	if note := underHeader(got, got.Rows-1, "note").String(); !strings.Contains(note, "leaves out QQQ 2026-03-20 500 put (row 8)") ||
+		!strings.Contains(underHeader(got, len(book)-1, "note").String(), "no price for QQQ") {
 		t.Errorf("the total's note is %q", note)
 	}
 	refuses(t, run(t, "AMERSCENARIO", book, 0.1, 0, nil, bookOptions).Cells[0], "#N/A", "QQQ", "partial=true")
@@ -138,5 +138,5 @@ func TestPositionsTakeTheVolsOfAChain(t *testing.T) {
 	// The positions have no date, rate or spot, and a stale price.
 	got := run(t, "AMERRISK", [][]any{{"type", "strike", "expiry", "quantity", "price"}, {"put", 97.5, "2026-06-18", -2, 1.0}}, nil, nil, quotes)
 	want := -200 * value(t, "AMERPRICE", "put", 100, 97.5, "2026-06-18", 0.04, 0, 0.31, nil, bookDate)
-	Near(t, cell.Literal(got), numberIn(t, named(got, 1, "value")), want, 0.2) // a tenth of a cent a share, for the smoothing
+	Near(t, cell.Literal(got), numberIn(t, underHeader(got, 1, "value")), want, 0.2) // a tenth of a cent a share, for the smoothing
 }

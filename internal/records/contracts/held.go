@@ -76,33 +76,26 @@ func (f *finder) settleHolding(p *page, l *leg, row int) {
 	}
 }
 
-var cashWord = regexp.MustCompile(`(?i)\*\*$|\b(cash|money market|sweep|mmkt|usd|eur|gbp)\b`)
+var cashWord = regexp.MustCompile(`(?i)\*\*|\b(cash|money market|sweep|mmkt|usd|eur|gbp)\b`)
 
 // settleAsset tells stock from what cannot be valued as stock. A bond's price is a percentage and a
 // future's has a multiplier, so the file's own value shows them, as does a name that is no ticker.
 func (f *finder) settleAsset(p *page, l *leg, row int, h *holding) {
 	t := l.ledger
-	written, _ := f.priceIn(p, l, row)
-	h.price, _ = f.Float(written)
-	if bid, ask := p.At(row, l.cols[columns.Bid]), p.At(row, l.cols[columns.Ask]); written == bid && f.Numeric(ask) {
-		x, _ := f.Float(ask)
-		h.price = table.Round((math.Abs(h.price) + math.Abs(x)) / 2)
+	written, role := f.priceIn(p, l, row)
+	price, _ := f.Float(written)
+	h.price = math.Abs(price)
+	if ask, _ := f.Float(p.At(row, l.cols[columns.Ask])); role == columns.Bid && ask != 0 {
+		h.price = table.Round((h.price + math.Abs(ask)) / 2)
 	}
-	h.price = math.Abs(h.price)
-	held, _ := t.first(p, row, quantityPart)
-	worth, _ := t.first(p, row, valuePart)
-	quantity, _ := f.Float(held)
-	value, _ := f.Float(worth)
-	ratio := math.Abs(value / (quantity * h.price))
-	known := value != 0 && quantity*h.price != 0
-	const furthest = 1.5 // a value and a price of different moments differ by far less
-	agrees := known && 1/furthest < ratio && ratio < furthest
+	quantity, value := f.figureIn(p, l, row, quantityPart), f.figureIn(p, l, row, valuePart)
+	agrees, known := f.addsUp(p, l, row)
 	if h.price == 0 && quantity != 0 && (h.asset == aStock || h.asset == unknown && h.name != "") {
 		h.price = table.Round(math.Abs(value / quantity))
 	}
 	says := h.text + " " + t.text(p, row, descriptionPart) + " " + t.text(p, row, classPart)
 	switch {
-	case h.price == 1 && (cashWord.MatchString(h.text) || cashWord.MatchString(says)), h.price == 0 && h.name == "" && cashWord.MatchString(h.text):
+	case h.price == 1 && cashWord.MatchString(says), h.price == 0 && h.name == "" && cashWord.MatchString(h.text):
 		h.asset = cash
 		f.say("passed over", "cash and money-market funds")
 	case h.asset == aFuture:
@@ -116,7 +109,8 @@ func (f *finder) settleAsset(p *page, l *leg, row int, h *holding) {
 	default:
 		h.asset = aStock
 	}
-	if h.name = cmp.Or(h.name, h.text); h.asset != aStock {
+	h.name = cmp.Or(h.name, h.text)
+	if h.asset != aStock {
 		h.name = cmp.Or(h.text, h.name)
 	}
 }
@@ -238,13 +232,12 @@ func (r rowReader) readHeld(h *holding) {
 		r.err = r.Unsettled(r.Where(r.page.Sheet, r.row, col), written, err)
 	}
 	quantity, counted := number.Float()
-	worth, _ := t.first(r.page, r.row, valuePart)
-	value, _ := r.Float(worth)
+	value := r.figureIn(r.page, r.leg, r.row, valuePart)
 	// Some files mark a short position only by a word, or by its value.
 	if h.short || value < 0 && !h.long && !r.signed() {
 		quantity = -math.Abs(quantity)
 	}
-	c.Quantity, c.Account = quantity+0, h.account
+	c.Quantity, c.Account = quantity, h.account
 	if !counted {
 		c.Quantity = math.NaN()
 	}
@@ -252,7 +245,7 @@ func (r rowReader) readHeld(h *holding) {
 		c.Quote, c.LastOnly = table.Round(math.Abs(value/quantity)/orUsual(c.Multiplier)), true
 		c.Note = "the quote is the position's value over its shares"
 	}
-	const furthest = 30 // of the spot from any listed strike that is in the same unit
+	const furthest = 200 // times the spot; no strike in the same unit is listed so far off
 	currency := strings.ToUpper(t.text(r.page, r.row, currencyPart))
 	switch usual := r.usualCurrency(); {
 	case !r.Positions:
@@ -260,7 +253,7 @@ func (r rowReader) readHeld(h *holding) {
 		r.refuse("it is marked as long, but its quantity is negative or it is marked as short too")
 	case currency != "" && currency != usual:
 		r.refuse(fmt.Sprintf("it is priced in %s, and most of the rest in %s; value each currency apart", currency, usual))
-	case c.Strike > furthest*furthest*c.Spot:
+	case c.Strike > furthest*c.Spot:
 		r.refuse(fmt.Sprintf("its strike of %.10g is not in the unit of the spot, %.10g", c.Strike, c.Spot))
 	}
 }
@@ -270,11 +263,7 @@ func (r rowReader) valued() bool {
 	if r.ledger == nil || r.has(columns.Vol) {
 		return false
 	}
-	worth, _ := r.ledger.first(r.page, r.row, valuePart)
-	held, _ := r.ledger.first(r.page, r.row, quantityPart)
-	value, _ := r.Float(worth)
-	quantity, _ := r.Float(held)
-	return value*quantity != 0 && !r.c.Future
+	return r.figureIn(r.page, r.leg, r.row, valuePart)*r.figureIn(r.page, r.leg, r.row, quantityPart) != 0 && !r.c.Future
 }
 
 func orUsual(size float64) float64 {
@@ -296,8 +285,7 @@ func (r *resolver) signed() bool {
 	if t.negatives < 0 {
 		t.negatives = 0
 		for row := range t.rows {
-			written, _ := t.first(r.page, row, quantityPart)
-			if x, _ := r.Float(written); x < 0 {
+			if r.figureIn(r.page, r.leg, row, quantityPart) < 0 {
 				t.negatives++
 			}
 		}

@@ -2,6 +2,7 @@ package contracts
 
 import (
 	"cmp"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -151,7 +152,8 @@ func (f *finder) isLabel(p *page, l *leg, r int, h *holding) bool {
 		return p.At(r, 1).String() != "Data"
 	}
 	quantity, _ := l.ledger.first(p, r, quantityPart)
-	_, priced := f.priceIn(p, l, r)
+	_, role := f.priceIn(p, l, r)
+	priced := role != columns.None
 	first := strings.TrimSpace(p.At(r, firstFilled(p.Rows[r])).String())
 	switch {
 	case strings.ContainsAny(quantity.String(), "$%") || f.factRole(first).Role != columns.None && table.Filled(p.Rows[r]) <= 2 && !isTicker(first):
@@ -164,14 +166,31 @@ func (f *finder) isLabel(p *page, l *leg, r int, h *holding) bool {
 	return !f.numeric(quantity) && (!priced || h.name == "")
 }
 
-// priceIn returns the cell that gives the price of a stock's row, and whether there is one.
-func (f *finder) priceIn(p *page, l *leg, r int) (cell.Value, bool) {
+// priceIn returns the cell that gives the price of a stock's row, and its column's role.
+func (f *finder) priceIn(p *page, l *leg, r int) (cell.Value, columns.Role) {
 	for _, role := range []columns.Role{columns.Market, columns.Price, columns.Spot, columns.Bid} {
 		if c := withoutCloseMark(p.At(r, l.cols[role])); f.numeric(c) && c != cell.Number(0) {
-			return c, true
+			return c, role
 		}
 	}
-	return cell.Value{}, false
+	return cell.Value{}, columns.None
+}
+
+// addsUp reports whether a row's value is its quantity times its price, as stock's is, and whether it gives all three.
+func (f *finder) addsUp(p *page, l *leg, r int) (agrees, known bool) {
+	written, _ := f.priceIn(p, l, r)
+	price, _ := f.Float(written)
+	value, cost := f.figureIn(p, l, r, valuePart), f.figureIn(p, l, r, quantityPart)*price
+	const furthest = 1.5 // a value and a price of different moments differ by far less
+	ratio := math.Abs(value / cost)
+	return 1/furthest < ratio && ratio < furthest, value != 0 && cost != 0
+}
+
+// figureIn returns the number that a row has for a part, or 0.
+func (f *finder) figureIn(p *page, l *leg, r int, part part) float64 {
+	written, _ := l.ledger.first(p, r, part)
+	x, _ := f.Float(written)
+	return x
 }
 
 // holdingIn reads what a row says that it holds, from its class, its symbols and its descriptions.
@@ -211,8 +230,9 @@ func (f *finder) holdingIn(p *page, l *leg, r int) *holding {
 		c := p.At(r, l.cols[role])
 		return !table.Missing(c) && c != cell.Number(0)
 	}
+	isStock, _ := f.addsUp(p, l, r) // a fund may be named for the options that it sells
 	switch {
-	case h.whole() || typeOf(p.At(r, l.cols[columns.Type])) != 0 || !h.classed && (filled(columns.Strike) || best.signs() > 1 && best.kind != 0):
+	case h.whole() || typeOf(p.At(r, l.cols[columns.Type])) != 0 || !h.classed && (filled(columns.Strike) || best.signs() > 1 && best.kind != 0 && !isStock):
 		h.asset = anOption
 	case !h.classed && isFuture(h.name):
 		h.asset = aFuture

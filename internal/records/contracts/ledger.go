@@ -97,14 +97,17 @@ func (f *finder) partOf(c cell.Value) rankedPart {
 
 // headsHoldings reports whether a row is the header of a table of holdings.
 func (f *finder) headsHoldings(row []cell.Value) bool {
-	counted, named := false, false
-	for col, c := range row {
+	counts, named := 0, false
+	for _, c := range row {
 		if part := f.partOf(c).part; part != 0 || f.classify(c).Role == columns.Strike {
-			counted = counted || part == quantityPart && !f.labels(row, col)
+			if part == quantityPart {
+				counts++
+			}
 			named = named || part == 0 || underlyingPart <= part && part <= descriptionPart
 		}
 	}
-	return counted && named && !f.ForFits && f.allLabels(row)
+	// Of two, such as Position and Qty, one may be the name.
+	return (counts > 1 || counts == 1 && named) && !f.ForFits && f.allLabels(row)
 }
 
 // ledgerUnder returns the table of holdings under a header, or nil. "Position" may head quantities,
@@ -164,7 +167,7 @@ func (f *finder) scanHoldings(p *page, h *heading, body []int, end int, used []s
 	l.heading, l.right, l.neighbour, l.ledger = h, 1<<30, last, t
 	f.adoptMark(p, l, body)
 	runs, plain := f.cutHoldings(p, l, end)
-	if plain && !f.Positions {
+	if plain && !f.Positions && t.cols[valuePart] == nil && len(p.ledgers) == 0 {
 		return false
 	}
 	f.dropUnused(p, l)

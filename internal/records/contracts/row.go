@@ -201,7 +201,7 @@ func (r rowReader) market() {
 		c.Spot, c.SpotFrom = stock.price, FromFile
 	case blank && (r.Positions || slices.Contains(r.Optional, columns.Spot)):
 		c.Spot = math.NaN()
-	case blank && r.spotted:
+	case blank && r.ledger != nil:
 		c.Spot = math.NaN()
 		r.fail(fmt.Errorf("there is no price for %s: add a row for the stock, or a spot column", cmp.Or(c.Underlying, "its underlying")))
 	default:

@@ -85,7 +85,7 @@ func (r *resolver) resolve() error {
 	r.resolveType()
 	r.resolveTime()
 	r.resolveVol()
-	r.need(columns.Spot, r.has(columns.Spot) || r.spotted)
+	r.need(columns.Spot, r.has(columns.Spot) || r.ledger != nil && len(r.spots) > 0)
 	r.need(columns.Rate, r.has(columns.Rate))
 	if r.err != nil {
 		return r.err

@@ -10,6 +10,7 @@ import (
 	"snell/functions/calendar"
 	"snell/functions/option"
 	"snell/internal/records"
+	"snell/internal/table"
 )
 
 // spelling is what some words say of an option. Any part of it may be missing.
@@ -30,7 +31,7 @@ func (s *spelling) whole() bool { return s.kind != 0 && s.strike > 0 && s.dated(
 
 const (
 	monthWord    = `(JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC)(?:UARY|RUARY|CH|IL|E|Y|UST|T|TEMBER|OBER|EMBER)?\.?`
-	figureWord   = `((?:\d{1,3}(?:,\d{3})+|\d*)\.?\d+)`
+	figureWord   = `(\d{1,3}(?:,\d{3})+(?:\.\d+)?|\d*\.?\d+)`
 	seriesRemark = `((?: [(\[][^)\]]*[)\]])*)`
 )
 
@@ -70,7 +71,7 @@ func spell(text string) spelling {
 	var s spelling
 	text, class := s.takeRemarks(text)
 	s.takeWords(strings.Fields(s.takeExpiry(text)))
-	if class != "" && (s.root == "" || records.SameUnderlying(class, s.root)) {
+	if class != "" && (!isTicker(s.root) || records.SameUnderlying(class, s.root)) {
 		s.root = class
 	}
 	return s
@@ -182,7 +183,7 @@ func (s *spelling) takeWords(words []string) {
 			kinds = append(kinds, kind)
 		case isShort(word):
 			s.short = true
-		case !slices.Contains(fillers, word):
+		case !slices.Contains(fillers, word) && (isTicker(word) || isFuture(word) || !table.HasDigit(word)):
 			names = append(names, word)
 		}
 	}
@@ -194,9 +195,7 @@ func (s *spelling) takeWords(words []string) {
 	} else if len(marked) == 0 && len(plain) == 1 {
 		s.strike = plain[0]
 	}
-	if len(names) == 1 && (isTicker(names[0]) || isFuture(names[0])) {
-		s.root = names[0]
-	}
+	s.root = strings.Join(names, " ") // a company's name matches no ticker, and so takes no other's price
 }
 
 var (

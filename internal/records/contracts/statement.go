@@ -77,7 +77,7 @@ func (f *finder) endOfHoldings(p *page, h *heading, end int) int {
 	for r := h.header + 1; r < end; r++ {
 		row := p.Rows[r]
 		if inSections(h.cells) {
-			if table.Filled(row) > 0 && (table.At(row, 0) != h.cells[0] || inSections(row)) {
+			if table.Filled(row) > 0 && (row[0].String() != h.cells[0].String() || inSections(row)) {
 				return r
 			}
 			continue
