@@ -1,5 +1,6 @@
 // Package calendar handles Excel's dates: serial numbers, the ways they are spelt,
-// and the count of years between them. It never reads the computer's clock.
+// and the count of years between them. It never reads the computer's clock. It belongs to the
+// market layer. The day count is Actual/365, and the serials are those of ECMA-376's 1900 system.
 package calendar
 
 import (

@@ -1,6 +1,7 @@
 // Package read turns cells into the numbers that the pricers take, and refuses
 // likely slips. Every error names the argument, the value received and what is
-// accepted. The functions in cells and the rows of a filled chain share these rules.
+// accepted. The functions in cells and the rows of a filled chain share these rules. It belongs
+// to the arguments layer, and leaves the layout of a table to package records.
 package read
 
 import (

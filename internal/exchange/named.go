@@ -17,6 +17,10 @@ func yearly(month time.Month, day int) *cal.Holiday {
 	return &cal.Holiday{Month: month, Day: day, Func: cal.CalcDayOfMonth}
 }
 
+func lastWeekdayTo(month time.Month, day int) *cal.Holiday {
+	return yearly(month, day).Clone(&cal.Holiday{Observed: []cal.AltDay{{Day: time.Saturday, Offset: -1}, {Day: time.Sunday, Offset: -2}}})
+}
+
 var newYork = zone("America/New_York")
 
 // US is the New York Stock Exchange's calendar, which the US option exchanges follow.
@@ -55,7 +59,8 @@ var Eurex = &Calendar{
 
 // UK is the London Stock Exchange's calendar.
 var UK = &Calendar{
-	name: "UK", zone: zone("Europe/London"), opens: clock(8, 0), closes: clock(16, 30),
+	name: "UK", zone: zone("Europe/London"), opens: clock(8, 0), closes: clock(16, 30), closesEarly: clock(12, 30),
+	half: &days{rules: []*cal.Holiday{lastWeekdayTo(time.December, 24), lastWeekdayTo(time.December, 31)}},
 	closed: &days{
 		rules: []*cal.Holiday{
 			gb.NewYear, gb.GoodFriday, gb.EasterMonday, gb.EarlyMay, gb.VEDay, gb.CoronationDay,

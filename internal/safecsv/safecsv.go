@@ -1,5 +1,6 @@
 // Package safecsv writes cells as CSV in which text stays text: a spreadsheet that
-// opens the file will not run a user's "=…" as a formula.
+// opens the file will not run a user's "=…" as a formula. It belongs to the arguments
+// layer. Fields are quoted as RFC 4180 has it, and such text gets an apostrophe before it.
 package safecsv
 
 import (

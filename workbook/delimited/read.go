@@ -1,5 +1,7 @@
 // Package delimited reads and writes CSV and its relatives as people really save
-// them, and gives a file back in its own encoding, separator and decimal mark.
+// them, and gives a file back in its own encoding, separator and decimal mark. It belongs to the
+// workbook layer. The encoding is told by a byte-order mark or by where the zero bytes fall, and
+// the separator by which one splits the lines most evenly. Quoting is RFC 4180's, read leniently.
 package delimited
 
 import (
@@ -110,7 +112,7 @@ func (f *File) decode(data []byte) error {
 	case len(bytes.TrimSpace(f.text)) == 0:
 		return errors.New("the file is empty")
 	case bytes.IndexByte(f.text, 0) >= 0 || bytes.HasPrefix(start, []byte("%pdf")):
-		return errors.New("the file is neither a workbook nor text; save the chain as .xlsx or .csv, and unpack it if it is compressed")
+		return errors.New("the file is neither a workbook nor text; save the table as .xlsx or .csv, and unpack it if it is compressed")
 	case bytes.HasPrefix(start, []byte("<!doctype")) || bytes.HasPrefix(start, []byte("<html")) || bytes.HasPrefix(start, []byte("<?xml")) || bytes.HasPrefix(start, []byte("<table")):
 		return errors.New("the file is a web page or XML, not a table; open it in Excel and save it as .xlsx")
 	}

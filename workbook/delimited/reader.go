@@ -61,7 +61,7 @@ func unquote(b, field []byte) []byte {
 	} else {
 		b = append(b, bytes.ReplaceAll(trimmed[1:len(trimmed)-1], []byte(`""`), []byte(`"`))...)
 	}
-	if inner, ok := literal(b); ok {
+	if inner, ok := literal(bytes.TrimSpace(b)); ok {
 		return append(b[:0], inner...)
 	}
 	return b
