@@ -51,7 +51,8 @@ func (s *Scenarios) Declare(flags *pflag.FlagSet) {
 				}
 				*to = append(*to, x)
 			}
-			if slices.Sort(*to); len(*to) == 0 || len(*to) > most {
+			slices.Sort(*to)
+			if len(*to) == 0 || len(*to) > most {
 				return fmt.Errorf("it must list from 1 to %d numbers, with commas between", most)
 			}
 			*to = slices.Compact(*to)
@@ -206,7 +207,8 @@ func writePositions(w io.Writer, book *portfolio.Book) error {
 	for _, l := range book.Lines {
 		row := l.Cells()
 		for i, v := range row {
-			if serial, _ := v.Float(); v.IsDate() {
+			serial, _ := v.Float()
+			if v.IsDate() {
 				row[i] = cell.Text(calendar.Date(serial).String())
 			}
 		}

@@ -53,7 +53,8 @@ func refusals() {
 		s, start := serve(), time.Now()
 		status, body := s.post(c.body)
 		took, peak := time.Since(start), s.megabytes("VmHWM")
-		if s.stop(); !failed(status, body) {
+		s.stop()
+		if !failed(status, body) {
 			panic(c.limit + " was not refused")
 		}
 		fmt.Printf("| %s | %v | %d |\n", c.limit, took.Round(time.Millisecond), peak)

@@ -90,7 +90,8 @@ func soak() {
 				mix := []call{{"AMERCALL", []any{100, 100, 0.5, 0.05, 0, vol, [][]float64{{0.25, 1}}}}, {"AMERIV", []any{"put", 10 * vol, 100, 100, 0.5, 0.05, 0}},
 					{"AMERGREEKS", []any{"put", 100, series(80, 1, 40), 1, 0.05, 0.01, vol}}, {"EXREGION", []any{"put", 100, 1, 0.05, 0, vol}},
 					{"AMERPUT", []any{100, 100, 30, 0.05, 0, 3 + vol}}} // the last is outside the table
-				if calls.Add(int64(len(mix))); failed(s.post(batch(mix...))) {
+				calls.Add(int64(len(mix)))
+				if failed(s.post(batch(mix...))) {
 					failures.Add(1)
 				}
 			}
