@@ -41,6 +41,7 @@ func families(t testing.TB) []family {
 	meanVol := 0.3 * math.Sqrt(0.75)
 	meanYield := (0.09 - meanVol*meanVol) / 2
 	const heston = "v0=0.04; kappa=2; theta=0.06; volofvol=0.6; rho=-0.7"
+	const wild = "v0=0.04; kappa=0.5; theta=0.04; volofvol=2.5; rho=-0.9"
 	return []family{
 		{name: "Bermudan put", args: year("put", 100, 0, 0.3, 12), exact: value(t, "BERMPRICE", "put", 100, 100, 1, 0.05, 0, 0.3, 12)},
 		{name: "typed call", args: year("MAX(S-K,0)", 100, 0, 1.1, 12), exact: value(t, "EUROPRICE", "call", 100, 100, 1, 0.05, 0, 1.1)},
@@ -81,6 +82,8 @@ func families(t testing.TB) []family {
 		// An exchange of one asset for another is a call on their ratio.
 		{name: "exchange", args: []any{"spread", two, 0, 1, 0.05, []any{0.08, 0.02}, 0.3, nil, 0.5}, exact: value(t, "AMERCALL", 100, 100, 1, 0.02, 0.08, 0.3)},
 		{name: "Heston", args: year("put", 100, 0, 0.2), model: heston, exact: value(t, "SVPRICE", "put", 100, 100, 1, 0.05, 0, heston)},
+		// A call with no dividends is European, so this is Heston's formula.
+		{name: "wild Heston", args: year("call", 100, 0, 0.2, 1), model: wild, exact: value(t, "SVPRICE", "call", 100, 100, 1, 0.05, 0, wild)},
 	}
 }
 
@@ -128,7 +131,7 @@ func TestStatedErrorsCoverTheTruth(t *testing.T) {
 	}
 }
 
-// TestDefaultsAreWithinOnePercent takes about a minute, so it is left to the long run.
+// TestDefaultsAreWithinOnePercent takes over a minute, so it is left to the long run.
 func TestDefaultsAreWithinOnePercent(t *testing.T) {
 	if !Long() {
 		t.Skip("set SNELL_LONG=1")

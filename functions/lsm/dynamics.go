@@ -178,12 +178,20 @@ type stochastic struct {
 	counts  []int // of strides up to each date
 }
 
-// stridesPerYear keeps the bias of Euler's scheme near 1e-4 of the strike.
-const stridesPerYear = 200
+// strides returns how many a year keep their bias within about 1e-4 of the strike, and the work of
+// one in steps of a lognormal asset. Heston's are dearer but better, and need to be short only for
+// a wild variance.
+func strides(m *stochvol.Model) (perYear, cost float64) {
+	if m.Kind == stochvol.Heston {
+		return max(100, 25*m.VolOfVol, 2*m.Kappa), 2.5
+	}
+	return 200, 1.5
+}
 
 func newStochastic(c *Contract) *stochastic {
 	s := &stochastic{Contract: c}
-	perYear := max(stridesPerYear, 64/c.left(-1))
+	perYear, _ := strides(c.Model)
+	perYear = max(perYear, 64/c.left(-1))
 	for date, t := range c.Dates {
 		length := t - c.time(date-1)
 		count := max(math.Ceil(length*perYear*(1-1e-9)), 1)
@@ -238,5 +246,6 @@ func (s *stochastic) cost() float64 {
 	for _, count := range s.counts {
 		total += count
 	}
-	return 3 + 1.5*float64(total)/float64(len(s.counts))
+	_, each := strides(s.Model)
+	return 3 + each*float64(total)/float64(len(s.counts))
 }

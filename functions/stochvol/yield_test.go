@@ -79,7 +79,7 @@ func TestEuropeanAgainstSimulation(t *testing.T) {
 	}
 	gain, spread := stat.MeanStdDev(gains, nil)
 	want := must(equity.Europeans(t.Context(), []option.Contract{o.Contract}, o.Market))[0] + gain
-	// Euler's steps cost about one part in their number of the gain.
+	// The steps cost about one part in their number of the gain.
 	near(t, "call", must(o.Price(t.Context())), want, 3*spread/math.Sqrt(paths)+2*math.Abs(gain)/steps)
 }
 
