@@ -21,7 +21,8 @@ type Method uint8
 // The methods. With one variable the first three are the same.
 const (
 	// Tensor is the product of splines in the first two variables, plus a spline in each
-	// other, and that one's product with the first.
+	// other, and that one's product with the first. Of three or more variables, the first is left
+	// out if it only repeats the second, as a spread's payoff does the gap between the spots.
 	Tensor Method = iota
 	// Additive is a sum of splines, one in each variable.
 	Additive
@@ -74,9 +75,28 @@ func (s Sample) sorted(variable int) []float64 {
 	return values
 }
 
+// firstRepeats reports whether the first variable is constant, or a straight line in the second.
+func (s Sample) firstRepeats() bool {
+	from, to := s.row(0), s.row(0)
+	for i := range s.Y {
+		if math.Abs(s.row(i)[1]-from[1]) > math.Abs(to[1]-from[1]) {
+			to = s.row(i)
+		}
+	}
+	slope := (to[0] - from[0]) / (to[1] - from[1])
+	rounding := 1e-9 * (math.Abs(from[0]) + math.Abs(to[0]))
+	for i := range s.Y {
+		if x := s.row(i); !(math.Abs(x[0]-from[0]-slope*(x[1]-from[1])) <= rounding) {
+			return false
+		}
+	}
+	return true
+}
+
 // Fit is a fitted function.
 type Fit struct {
 	spec         Spec
+	skip         int // leading variables that are left out
 	splines      []*Spline
 	scales       []float64 // of each variable, for Laguerre
 	size         int
@@ -93,27 +113,38 @@ func New(ctx context.Context, spec Spec, s Sample) (*Fit, error) {
 	if spec.Method == Local && len(s.Y) >= 100 {
 		return local(spec, s), nil
 	}
-	sorted := make([][]float64, s.Width)
-	for v := range sorted {
-		sorted[v] = s.sorted(v)
+	skip := 0
+	if spec.Method == Tensor && s.Width > 2 && s.firstRepeats() {
+		skip = 1
 	}
+	sorted := make([][]float64, s.Width-skip)
+	for v := range sorted {
+		sorted[v] = s.sorted(skip + v)
+	}
+	f := shrunk(spec, sorted, len(s.Y))
+	f.skip = skip
+	return f, f.solve(ctx, s)
+}
+
+// shrunk returns the richest basis, up to the one asked for, that so many observations can bear.
+func shrunk(spec Spec, sorted [][]float64, observations int) *Fit {
 	f := lay(spec, sorted)
-	for f.size*perFunction > len(s.Y) && spec.Degree > 0 {
+	for f.size*perFunction > observations && spec.Degree > 0 {
 		switch {
 		case spec.Intervals > 1:
 			spec.Intervals /= 2
 		case spec.Method == Tensor:
 			spec.Method = Additive
-		case spec.Degree > 2 || len(s.Y) <= f.size:
+		case spec.Degree > 2 || observations <= f.size:
 			spec.Degree--
-		case spec.Method != QSpline && s.Width > 1:
+		case spec.Method != QSpline && len(sorted) > 1:
 			spec.Method = QSpline
 		default:
-			return f, f.solve(ctx, s)
+			return f
 		}
 		f = lay(spec, sorted)
 	}
-	return f, f.solve(ctx, s)
+	return f
 }
 
 // lay chooses the basis.
@@ -185,7 +216,7 @@ func (f *Fit) solve(ctx context.Context, s Sample) error {
 		n := NewNormal(f.size)
 		var row []Entry
 		for i := from; i < to; i++ {
-			row, _ = f.row(row[:0], s.row(i))
+			row, _ = f.row(row[:0], s.row(i)[f.skip:])
 			n.Add(row, s.Y[i], 1)
 		}
 		parts[from/chunk] = n
@@ -205,6 +236,7 @@ func (f *Fit) solve(ctx context.Context, s Sample) error {
 
 // At returns the fitted value at a point. It uses scratch, which may start as nil.
 func (f *Fit) At(x []float64, scratch *[]Entry) float64 {
+	x = x[f.skip:]
 	if f.collapsed != nil {
 		i, t, beyond := f.splines[0].locate(x[0])
 		return f.collapsed[i].at(t, beyond)

@@ -49,6 +49,20 @@ func TestEachMethodReproducesWhatItSpans(t *testing.T) {
 	}
 }
 
+// Were the first two variables crossed, the basis would hold no product of the second's square with the third's.
+func TestTensorPassesOverAVariableThatRepeatsTheNext(t *testing.T) {
+	f := func(x []float64) float64 { return x[1] * x[1] * x[2] * x[2] }
+	for _, slope := range []float64{0, -2} {
+		s := sample(2000, 3, f)
+		for i := range s.Y {
+			s.row(i)[0] = 7 + slope*s.row(i)[1]
+		}
+		var scratch []Entry
+		x := []float64{7 + slope*2.9, 2.9, 1.1}
+		Near(t, slope, Must(New(t.Context(), Spec{Tensor, 2, 3}, s)).At(x, &scratch), f(x), rounding)
+	}
+}
+
 // Carriere writes the spline in truncated powers. Gonum's QR fits those to the same noisy data.
 func TestSplineIsTheLeastSquaresQSpline(t *testing.T) {
 	dice := NewDice(2)
