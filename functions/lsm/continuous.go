@@ -17,8 +17,8 @@ const doubt = 0.25
 // drawn between them, the value on n dates falls short by about 1/n. So what is gained from n/2 to
 // n dates, on shared paths, is added once more (Richardson), and reported.
 func ValueContinuous(ctx context.Context, c Contract, expiry float64, s Settings, detail Detail) (*Result, error) {
-	if len(c.Dividends) > 0 && len(c.Assets) > 1 {
-		return nil, ErrDividends
+	if err := c.check(expiry); err != nil {
+		return nil, err
 	}
 	mesh := graded
 	if detail == RuleOnly { // a table of the rule reads better at even times

@@ -254,6 +254,32 @@ func TestScenariosOfThePaper(t *testing.T) {
 	Near(t, "European", o.European.Value, 0.0564, 5e-5)
 }
 
+// About one path in 10,000 ends above 300, so the control matches every path that is drawn. The
+// values are from a fine grid in the spot.
+func TestErrorCoversExerciseOnRarePaths(t *testing.T) {
+	r := Must(Value(t.Context(), contract("IF(S>300,1000,0)", 4, asset), Settings{Paths: 40_000, Outer: 10, Inner: 1, Seed: 1}, Everything))
+	Near(t, "European", r.European.Value, 0.0978, 1e-4)
+	Near(t, "value", r.Value, 0.1020, 2*r.Error)
+	Near(t, "upper", r.Upper.Value, 0.1020, 2*r.Upper.Error)
+	if r.Error > r.Value/2 {
+		t.Errorf("the error is %v", r.Error)
+	}
+	if once := Must(Value(t.Context(), contract("IF(S>300,1000,0)", 1, asset), Settings{Paths: 40_000}, ValueOnly)); once.Error > 1e-6 {
+		t.Errorf("with one date the value is a formula, but its error is %v", once.Error)
+	}
+}
+
+func TestAPayoffWithNoMeanToSampleIsRefused(t *testing.T) {
+	for text, refused := range map[string]bool{
+		"EXP(S1/20)": true, "EXP(S2)": true, "(K/S1)^17": true, "(S1*S2/K^2)^9": true, "(S1/S2)^17": true, "(SMAX/K)^17": true,
+		"(S1/K)^16": false, "MIN(EXP(S1/20),1000)": false, "IF(S1>1000,1E9,1)": false, "MAX(S1-1200,0)": false, "-EXP(S1)": false,
+	} {
+		if _, err := Value(t.Context(), contract(text, 1, asset, asset), Settings{Paths: 100}, ValueOnly); errors.Is(err, errSteep) != refused {
+			t.Errorf("%s: got %v", text, err)
+		}
+	}
+}
+
 // The second control stands for a barrier that no path has reached: it has lost nearly the same on
 // each, and the rest of its loss follows the payment. Least squares alone would give 101.
 func TestAControlThatRestsOnRarePathsIsLeftOut(t *testing.T) {

@@ -24,7 +24,7 @@ func (w *world) price(ctx context.Context, p *policy, paths int, seed uint64) (c
 	block := max(pricingBlock*64/max(len(w.Dates), 64), paths/4096+1)
 	type sums struct {
 		*regress.Normal
-		squares float64
+		squares, paying float64
 	}
 	parts := make([]sums, (paths+block-1)/block)
 	err := w.each(ctx, paths, block, func(k *walker, from, to int) {
@@ -41,6 +41,9 @@ func (w *world) price(ctx context.Context, p *policy, paths int, seed uint64) (c
 			}
 			part.Add(row, paid, 1)
 			part.squares += paid * paid
+			if paid > 0 {
+				part.paying++
+			}
 		}
 		parts[from/block] = part
 	})
@@ -51,13 +54,26 @@ func (w *world) price(ctx context.Context, p *policy, paths int, seed uint64) (c
 	for _, part := range parts[1:] {
 		total.Merge(part.Normal)
 		total.squares += part.squares
+		total.paying += part.paying
 	}
 	fit, leverage := fitControls(total.Normal, 1)
 	for j, c := range fit {
 		total.squares -= c * total.Moment[j]
 	}
 	n := float64(paths)
-	return controlled{Estimate{fit[0], math.Sqrt(max(total.squares, 0) / (n - float64(len(fit))) * leverage)}, fit[1:]}, nil
+	noise := math.Sqrt(max(total.squares, 0) / (n - float64(len(fit))) * leverage)
+	return controlled{Estimate{fit[0], math.Hypot(noise, w.unseen(fit[0], total.paying))}, fit[1:]}, nil
+}
+
+// unseen is the error that the residuals cannot show. Far from the money few paths pay, the controls
+// may match every one of them, and early exercise may turn on a kind of path that was not drawn.
+// Such a kind is about as likely as one path, so it is taken to be worth one paying path's share of
+// the value.
+func (w *world) unseen(value, paying float64) float64 {
+	if len(w.Dates) == 1 && w.knownEuropean() {
+		return 0
+	}
+	return value / (1 + paying)
 }
 
 // side is a policy and the state from which it is followed.

@@ -2,7 +2,6 @@ package lsm
 
 import (
 	"context"
-	"errors"
 	"math"
 	"slices"
 
@@ -37,13 +36,10 @@ type Result struct {
 	Fitting float64
 }
 
-// ErrDividends is the error for cash dividends on a contract with several assets.
-var ErrDividends = errors.New("cash dividends are for one asset")
-
 // Value values a contract that can be exercised on its dates.
 func Value(ctx context.Context, c *Contract, s Settings, detail Detail) (*Result, error) {
-	if len(c.Dividends) > 0 && len(c.Assets) > 1 {
-		return nil, ErrDividends
+	if err := c.check(c.left(-1)); err != nil {
+		return nil, err
 	}
 	v := &valuation{world: newWorld(*c, onDates(c), false), ctx: ctx, detail: detail}
 	if err := v.onMoments(s); err != nil || detail == RuleOnly {
