@@ -46,7 +46,7 @@ var positions = []*Function{
 		Details: "Every option is priced again, with dividends and early exercise. A row of spot moves against a column of vol moves gives the table turned. " +
 			"The moved spot is the price after so many days, and stock receives the dividends until then. If a position cannot be valued, the result is #N/A and names it.",
 		Params: []*Param{positionsParam, spotMovesParam, volMovesParam, daysParam, riskOptions, dividendsParam, riskQuotes}, Slow: true,
-		Example: Example{[]any{examplePositions, []any{-0.2, 0}, [][]any{{0, 0.05}}}, "782, 854; 0, 377"},
+		Example: Example{[]any{examplePositions, []any{-0.2, 0}, [][]any{{0, 0.05}}}, "781.92, 854.68; 0, 376.82"},
 		eval:    scenarioTable,
 	},
 }

@@ -32,8 +32,10 @@ X98765432,QQQ,put,500,2026-03-20,1,9.5
 	result := Must(Risk(t.Context(), []byte(positions), nil, o, Scenarios{SpotMoves: []float64{0, 0.1}, Days: []float64{3}}))
 	summary := strings.Join(result.Summary, "\n")
 	// The put earns 400 × 70 × 4% for Thursday's four days, since Monday is a holiday; and so Friday is the eve of Tuesday's ex-date.
+	// By quadrature over Black-Scholes, exercising the calls then gains 29.2, and about 4 more for the day of interest
+	// that settlement saves. A quarter of a cent a share is allowed for that estimate.
 	says(t, summary, `tonight: exercise: 4 of ABC 2026-03-20 70 put \(row 7\), with 12\.27 at stake`,
-		`2026-01-16: expect assignment: 5 of XYZ 2026-02-20 80 call \(row 3\), with 30\d\.\d\d at stake; the stock goes ex-dividend on 2026-01-20`,
+		`2026-01-16: expect assignment: 5 of XYZ 2026-02-20 80 call \(row 3\), with 3[2-4]\.\d\d at stake; the stock goes ex-dividend on 2026-01-20`,
 		`left out: QQQ 2026-03-20 500 put \(row 8\)`, `total of 6 positions in 2 accounts: .*it leaves out QQQ`)
 
 	var file bytes.Buffer
