@@ -110,7 +110,7 @@ func (c *call) fit(flat []*contracts.Contract, s valuation.Settings) (*valuation
 	} else if err != nil {
 		return nil, err
 	}
-	for _, p := range chain.Spots() {
+	for _, p := range append(chain.Spots(), chain.Payouts()...) {
 		table.Tell(c.ctx, p.Message)
 	}
 	return chain, nil

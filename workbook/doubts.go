@@ -103,7 +103,8 @@ func doubts(all []*valued, o *Options) (found []problem.Problem) {
 	if math.Abs(e.rate) > highestRate {
 		doubt("rate", fmt.Sprintf("if it is %.4g%%, pass --rate %.4g", e.rate, e.rate/100), "the rate %.4g was read as %.4g%%", e.rate, 100*e.rate)
 	}
-	if math.Abs(e.yield) > highestYield && !o.ImpliedYield {
+	signed := strings.Contains(o.Given[columns.Yield].String(), "%") // so it is no slip
+	if math.Abs(e.yield) > highestYield && !o.ImpliedYield && !signed {
 		doubt("yield", fmt.Sprintf("if it is %.4g%%, pass --yield %.4g; if it is a cash amount, --yield 0 and --dividends", e.yield, e.yield/100), "the yield %.4g was read as %.4g%%", e.yield, 100*e.yield)
 	}
 	const highestPayout = 0.2

@@ -34,6 +34,7 @@ func marketSummary(read []string, fitted *valuation.Chain) (lines []string, prob
 	if fitted.Rates != nil {
 		lines = append(slices.DeleteFunc(lines, func(line string) bool { return strings.HasPrefix(line, "rate: ") }), fitted.Curve())
 	}
+	problems = append(problems, fitted.Payouts()...)
 	for _, p := range problems {
 		lines = append(lines, p.Error())
 	}

@@ -242,3 +242,13 @@ func TestAGzipFile(t *testing.T) {
 	_, _, err := tryFill(t, packed.Bytes()[:packed.Len()-10])
 	says(t, fmt.Sprint(err), "damaged")
 }
+
+func TestAYieldFlagWithItsSignMayPassAHundredPercent(t *testing.T) {
+	chain := simulated{spot: 100, shown: 100, days: []int{7}}.csv()
+	for flag, want := range map[string]float64{"-150%": -1.5, "150%": 1.5, "1.5%": 0.015} {
+		Near(t, flag, tidy(t, chain, "--yield="+flag)[0].Number("yield"), want, 0)
+	}
+	if summary := summaryOf(t, chain, "--yield=150%"); strings.Contains(summary, "was read as") {
+		t.Error(summary)
+	}
+}

@@ -74,12 +74,17 @@ func (o *Options) Declare(flags *pflag.FlagSet, dividends *string) {
 			if x, err := sheet.ParseNumber(text, 0); err == nil {
 				v = cell.Number(x)
 			}
+			// Only its sign tells a borrow cost from a percentage that was written as a number.
+			signed := role == columns.Yield && strings.HasSuffix(text, "%")
+			if signed {
+				v = cell.Text(text)
+			}
 			if v.IsBlank() {
 				return read.Refuse(name, v, "given a value")
 			}
 			x, err := rule(name, v)
 			o.Given[role] = cell.Number(x)
-			if role == columns.Type || role == columns.Style {
+			if role == columns.Type || role == columns.Style || signed {
 				o.Given[role] = v
 			}
 			return err

@@ -70,12 +70,16 @@ type Term struct {
 	// they agree. Both are 0 if the yield is given, or comes from other expiries.
 	Vol   float64
 	Pairs int
+	// Noise is the error to expect of ln(Forward), if there are pairs.
+	Noise float64
 }
 
 // Market is a fitted market. It is safe for concurrent use.
 type Market struct {
 	// Spot is the one in use. ImpliedSpot is the quotes' own, or 0 if they have none.
 	Spot, ImpliedSpot float64
+	// SpotDoubt is how far ln(ImpliedSpot) may be off.
+	SpotDoubt float64
 	// Contradicted reports that no dividend, borrow cost or spread explains the gap between
 	// the given spot and the implied one.
 	Contradicted bool
@@ -85,6 +89,7 @@ type Market struct {
 	in       Inputs
 	expiries [][]Quote // of each term, by strike and then type
 	yield    func(years float64) float64
+	strays   map[float64][]option.Contract // by strike
 
 	fitting sync.Mutex
 	vols    *Vols
@@ -100,6 +105,7 @@ func Fit(ctx context.Context, in Inputs) (*Market, error) {
 	if in.Yield == nil {
 		m.yield = Flat(0)
 	}
+	m.dropStrays()
 	pairs := make([][]pair, len(m.expiries))
 	for i, quotes := range m.expiries {
 		pairs[i] = pairsOf(quotes)
@@ -139,7 +145,7 @@ func (m *Market) implyYields(ctx context.Context, pairs [][]pair) error {
 	for i, a := range found {
 		if a.pairs > 0 && a.noise < vaguest && math.Abs(a.yield) <= largestYield {
 			believed = append(believed, a)
-			m.Terms[i].Vol, m.Terms[i].Pairs = a.vol, a.pairs
+			m.Terms[i] = Term{Vol: a.vol, Pairs: a.pairs, Noise: a.noise}
 		}
 	}
 	if m.in.Steady {
@@ -151,6 +157,17 @@ func (m *Market) implyYields(ctx context.Context, pairs [][]pair) error {
 	}
 	m.yield = curve.At
 	return err
+}
+
+// Implied returns an expiry, by its place in Terms, as its own calls and puts have it, whatever
+// yield was given: beside the dividends, or as if there were none.
+func (m *Market) Implied(expiry int, dividends bool) Term {
+	quotes := m.expiries[expiry]
+	o := m.Option(quotes[0].Contract, option.American)
+	if !dividends {
+		o.Dividends = nil
+	}
+	return ImplyTerm(o, quotes)
 }
 
 // Rate returns the zero rate to a time.

@@ -31,7 +31,7 @@ func ImplyTerm(o vanilla.Option, quotes []Quote) Term {
 	o.Expiry = expiries[0][0].Expiry
 	a := agreeOnYield(o, pairsOf(expiries[0]))
 	o.Yield = a.yield
-	return Term{Years: o.Expiry, Yield: a.yield, Forward: Forward(&o), Vol: a.vol, Pairs: a.pairs}
+	return Term{Years: o.Expiry, Yield: a.yield, Forward: Forward(&o), Vol: a.vol, Pairs: a.pairs, Noise: a.noise}
 }
 
 // agreeOnYield solves for the yield, at the spot, rate and dividends of o.

@@ -46,16 +46,20 @@ func (m *Market) settleSpot(pairs [][]pair) error {
 	premium := max(interest, unknownCarry*years) / 2
 	most := max(r.spot*math.Exp(interest), (nearest[0].gap()+nearest[0].put.Strike)*math.Exp(premium))
 	paysOut := ok && deep.spot-deep.put-deep.spread > most*math.Exp(r.noise) && deep.upheld(nearest)
+	// A given dividend that the stock will not pay lifts parity's spot, but not those calls.
+	given := m.Option(option.Contract{Expiry: years}, option.European).Dividends
+	paysLess := ok && len(given) > 0 && deep.spot+deep.spread < r.spot*math.Exp(-r.doubt) && deep.upheld(nearest)
 	m.ImpliedSpot = r.spot
-	if paysOut {
+	if paysOut || paysLess {
 		m.ImpliedSpot, r.doubt = deep.spot, (deep.put+deep.spread)/deep.spot+interest
 	}
+	m.SpotDoubt = r.doubt
 
 	// Only a call whose put is worth well under the gap can show which side of it the spot is on.
 	deep, ok = deepCalls(nearest, min(straddle/10, (m.Spot-r.spot)/3))
 	switch gap := math.Log(m.Spot / m.ImpliedSpot); {
 	case !(m.Spot > 0) || math.Abs(gap) <= max(r.doubt, spotSpread) || !r.credible(nearest, years):
-	case gap < 0 || paysOut: // dividends and borrow costs only lower a forward
+	case gap < 0 || paysOut || paysLess: // dividends and borrow costs only lower a forward
 		m.Contradicted = true
 	case ok:
 		// With no payout, parity would put C − P + K here. With one, it is at least the spot.

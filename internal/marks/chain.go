@@ -57,11 +57,10 @@ type Group struct {
 	Market *market.Market
 	Err    error
 
-	rows    []*Row
-	vols    *market.Vols // nil if no quote has a vol
-	holder  *Holder
-	implied bool    // the rows' yields are
-	carry   []carry // if they are, and there is a holder
+	rows   []*Row
+	vols   *market.Vols // nil if no quote has a vol
+	holder *Holder
+	carry  *carry // nil unless the rows' yields are implied, and they are valued together
 }
 
 // Fit sorts rows into markets, fits each, and gives every row its market's spot and yield.
@@ -105,13 +104,13 @@ func (g *Group) fit(ctx context.Context, s *Settings) (err error) {
 		return err
 	}
 
-	g.implied = first.ImplyYield && g.ImpliedYields() > 0
+	implied := first.ImplyYield && g.ImpliedYields() > 0
 	for _, r := range g.rows {
 		if g.Market.Spot != g.GivenSpot {
 			r.Spot = g.Market.Spot
 		}
 		years := g.years(r)
-		if g.implied {
+		if implied {
 			// A row with a rate of its own keeps the market's forward.
 			r.Yield = g.Market.Yield(years) + (r.Rate - g.Market.Rate(years))
 		}
@@ -119,8 +118,8 @@ func (g *Group) fit(ctx context.Context, s *Settings) (err error) {
 	if s.Own {
 		return nil
 	}
-	if g.implied && g.holder != nil {
-		g.carry = g.carries()
+	if implied {
+		g.carry = g.newCarry()
 	}
 	if g.vols, err = g.Market.Vols(ctx); errors.Is(err, market.ErrNoVols) {
 		return nil

@@ -80,7 +80,11 @@ func (h *Holder) life(o *vanilla.Option, now calendar.Date) (s *span, first, las
 // settledYield returns the yield that gives an option's forward when carry runs between settlement
 // dates, and the time between those. A yield that was implied over calendar time holds the difference between the two, such as
 // the weekend's interest in a Friday expiry, and the once-a-day rule would count that twice.
+// With no holder, carry runs over calendar time.
 func (h *Holder) settledYield(o *vanilla.Option, now calendar.Date) (yield, years float64) {
+	if h == nil || now == 0 {
+		return o.Yield, o.Expiry
+	}
 	s, first, last := h.life(o, now)
 	if last <= first || s.closes[last].Settles == s.closes[first].Settles {
 		return o.Yield, o.Expiry

@@ -19,6 +19,7 @@ const (
 	OwnVol                    // its quote's
 	FairForNone               // the fair vol, since the quote has none
 	FairForVague              // the fair vol, since the spread leaves the quote's undetermined
+	FairForStray              // the fair vol, since the quote breaks the bounds that its neighbours set
 	Expiring                  // any, since no time is left
 )
 
@@ -49,9 +50,9 @@ func (r *Row) Mark(dividends []option.Dividend) Marked {
 			m.IV = iv
 		}
 	}
+	c := r.Contract
+	c.Expiry = g.years(r)
 	if g.vols != nil {
-		c := r.Contract
-		c.Expiry = g.years(r)
 		m.FairVol, m.Source = g.vols.At(c)
 	}
 
@@ -62,6 +63,8 @@ func (r *Row) Mark(dividends []option.Dividend) Marked {
 		m.Basis, m.Vol = Expiring, m.FairVol
 	case fair && math.IsNaN(m.IV):
 		m.Basis, m.Vol = FairForNone, m.FairVol
+	case fair && g.Market.Stray(c):
+		m.Basis, m.Vol = FairForStray, m.FairVol
 	case fair && m.Source != market.FromOwnQuote && m.vague():
 		m.Basis, m.Vol = FairForVague, m.FairVol
 	case !math.IsNaN(m.IV):
@@ -71,7 +74,7 @@ func (r *Row) Mark(dividends []option.Dividend) Marked {
 		m.FairVol = m.Vol
 	}
 	m.AdviceVol, m.AdviceYield = m.FairVol, m.Yield
-	if m.Holder != nil && g.implied && r.ImplyYield {
+	if g.carry != nil && r.ImplyYield {
 		m.AdviceYield = g.adviceYield(&m.Option, r)
 	}
 	if m.Basis == GivenVol {

@@ -82,8 +82,13 @@ func (c *Chain) Spots() (lines []problem.Problem) {
 		}
 		lines = append(lines, p)
 	}
+	return abridged(lines, "spot")
+}
+
+// abridged cuts short the lines about a field.
+func abridged(lines []problem.Problem, field string) []problem.Problem {
 	if more := len(lines) - mostMarkets; more > 1 {
-		lines = append(lines[:mostMarkets], problem.Problem{Kind: problem.Note, Field: "spot", Message: fmt.Sprintf("spot: and likewise for %d more underlyings or dates", more)})
+		lines = append(lines[:mostMarkets], problem.Problem{Kind: problem.Note, Field: field, Message: fmt.Sprintf("%s: and likewise for %d more underlyings or dates", field, more)})
 	}
 	return lines
 }
@@ -107,6 +112,9 @@ func money(x float64) string {
 	return fmt.Sprintf("%.2f", x)
 }
 
+// percent shows a rate to a hundredth of a point, and never as −0.
+func percent(x float64) string { return fmt.Sprintf("%.2f%%", math.Round(1e4*x)/100+0) }
+
 // Yields says what came of implying yields, or is "" if none was to be.
 func (c *Chain) Yields() string {
 	var implied, terms, without int
@@ -128,7 +136,10 @@ func (c *Chain) Yields() string {
 	} else if implied == 0 {
 		return "yield: 0, assumed, since no pairs of a call and a put on one strike imply one"
 	}
-	line := fmt.Sprintf("yield: implied by calls and puts for %d of %d expiries, from %.2f%% to %.2f%%", implied, terms, 100*low, 100*high)
+	line := fmt.Sprintf("yield: implied by calls and puts for %d of %d expiries, from %s to %s", implied, terms, percent(low), percent(high))
+	if terms == 1 {
+		line = "yield: implied by calls and puts for the one expiry, at " + percent(low)
+	}
 	if c.Dividends != nil {
 		line += ", beside the dividends"
 	}
@@ -159,6 +170,9 @@ func (c *Chain) Exercises() (lines []string) {
 		}
 		if more := contract.Bid - contract.Payoff(contract.Spot); more >= halfCent {
 			line += fmt.Sprintf("; but the bid of %.10g pays %.2f more than exercising, so sell it", contract.Bid, more)
+			if more > staleBid*contract.Spot {
+				line += " if that bid still stands"
+			}
 		}
 		lines = append(lines, "exercise tonight: "+line)
 	}
@@ -171,9 +185,9 @@ func (c *Chain) Exercises() (lines []string) {
 	}
 	if c.Dividends == nil && slices.ContainsFunc(c.exercises, func(e exercise) bool {
 		r := &c.rows[c.rowOf[e.index]]
-		return r.Type == option.Call && r.ImplyYield && r.Yield > 0
+		return r.Type == option.Call && !r.Future && r.Yield > 0
 	}) {
-		lines = append(lines, "warning: the advice on calls takes the implied yield to accrue every day, as a cost of borrowing does; "+
+		lines = append(lines, "warning: the advice on calls takes the yield to accrue every day, as a cost of borrowing does; "+
 			"if it stands for a cash dividend, exercise only on the eve of its ex-date, and give the dividends")
 	}
 	if c.expiring > 0 {
@@ -182,7 +196,11 @@ func (c *Chain) Exercises() (lines []string) {
 	return lines
 }
 
-const halfCent = 0.005
+const (
+	halfCent = 0.005
+	// staleBid, as a share of the spot, is more than anyone knowingly bids for a time value of nothing.
+	staleBid = 0.005
+)
 
 func (c *Chain) betterSold(list []exercise) (n int) {
 	for _, e := range list {
@@ -196,5 +214,5 @@ func (c *Chain) betterSold(list []exercise) (n int) {
 // Counts returns how many contracts were priced at a given vol and at a fair one, and how many
 // are to be exercised, once all are valued.
 func (c *Chain) Counts() (given, fair, exercise int) {
-	return c.counts[marks.GivenVol], c.counts[marks.FairForNone] + c.counts[marks.FairForVague], len(c.exercises) + c.expiring
+	return c.counts[marks.GivenVol], c.counts[marks.FairForNone] + c.counts[marks.FairForVague] + c.counts[marks.FairForStray], len(c.exercises) + c.expiring
 }

@@ -212,6 +212,8 @@ func appendNotes(notes []string, m *marks.Marked, date calendar.Date) []string {
 	switch m.Basis {
 	case marks.FairForNone:
 		notes = append(notes, "price and Greeks are at "+borrowed[m.Source])
+	case marks.FairForStray:
+		notes = append(notes, "the quote is out of line with the neighbouring strikes and may be stale, so price and Greeks are at "+borrowed[m.Source])
 	case marks.FairForVague:
 		notes = append(notes, "the spread leaves the vol undetermined, so price and Greeks are at "+borrowed[m.Source])
 	}
