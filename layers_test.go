@@ -22,7 +22,7 @@ import (
 var layers = []struct{ name, packages string }{
 	{"support", "internal/problem internal/atomicfile internal/doctable internal/panel"},
 	{"numerics", "functions/kernel functions/grid functions/strip functions/passage functions/regress functions/smooth functions/normal functions/gauss " +
-		"functions/chebyshev functions/root functions/fastmath functions/lru functions/parallel functions/budget functions/internal/lanes"},
+		"functions/chebyshev functions/root functions/fastmath functions/lru functions/parallel functions/budget internal/memory functions/internal/lanes"},
 	{"engines", "functions/option functions/european functions/american functions/boundary functions/vanilla functions/rollback functions/tree functions/barrier " +
 		"functions/capped functions/lookback functions/stochvol functions/lsm functions/payoff functions/internal/exdate functions/internal/refusal"},
 	{"market", "functions/quotes functions/learn functions/calibrate functions/history functions/calendar " +

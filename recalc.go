@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"snell/functions/calendar"
+	"snell/internal/memory"
 	"snell/workbook"
 	"snell/workbook/formula"
 )
@@ -28,7 +29,7 @@ func recalcCommand() *cobra.Command {
 	return cmd
 }
 
-func recalc(cmd *cobra.Command, in string, to *destination, strict bool) error {
+func recalc(cmd *cobra.Command, in string, to *destination, strict bool) (err error) {
 	format, err := to.format()
 	if err != nil {
 		return err
@@ -40,6 +41,8 @@ func recalc(cmd *cobra.Command, in string, to *destination, strict bool) error {
 	// Nearly all that is allocated lives to the end, so Go's habit of letting the heap double only wastes memory.
 	defer debug.SetGCPercent(debug.SetGCPercent(50))
 	ctx, m := startMeter(cmd, "recalculating")
+	ctx, finish := memory.Guard(ctx)
+	defer func() { err = finish(err) }()
 	result, listed, err := workbook.RecalcWith(ctx, data, formula.Options{Now: calendar.FromTime(time.Now()), Progress: m.advance})
 	m.stop()
 	if err != nil {

@@ -118,11 +118,21 @@ func (r *request) room(bytes int64) int64 {
 
 func (r *request) fits(bytes int64) bool { return r.pool.used+bytes <= r.room(bytes) }
 
+type askKey struct{}
+
+// Ask returns a context in which, if it has no pool, [Take] returns what admit says of the bytes.
+func Ask(ctx context.Context, admit func(bytes int) error) context.Context {
+	return context.WithValue(ctx, askKey{}, admit)
+}
+
 // Take reserves bytes until the context's release, waiting for them if others hold the pool. It
-// always succeeds in a context that has no pool.
+// always succeeds in a context that has no pool and nobody to [Ask].
 func Take(ctx context.Context, bytes int) error {
 	a, ok := ctx.Value(key{}).(*account)
 	if !ok {
+		if admit, asks := ctx.Value(askKey{}).(func(int) error); asks {
+			return admit(bytes)
+		}
 		return nil
 	}
 	p, n := a.pool, int64(bytes)

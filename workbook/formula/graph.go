@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"snell/functions/budget"
 	"snell/workbook/sheet"
 )
 
@@ -85,9 +86,18 @@ func (p *page) formulaAt(row, col int) *node {
 	return nil
 }
 
+// affordGraph asks whether there is room for a graph, or for one with its edges turned round.
+func (e *engine) affordGraph() error {
+	const perFormula = 2 * 24 // the lists of edges of it and of a group, which lie in one piece
+	scratch, release := budget.Part(e.ctx)
+	defer release()
+	return budget.Take(scratch, perFormula*len(e.nodes))
+}
+
 // link builds the graph for the cells that the formulas now cover.
 func (e *engine) link() {
-	g := &graph{nodes: e.nodes, reads: make([][]vertex, len(e.nodes)), areas: map[reference]vertex{}}
+	const spare = 1 << 10 // each formula brings a group; spills and shared areas bring more
+	g := &graph{nodes: e.nodes, reads: make([][]vertex, len(e.nodes), 2*len(e.nodes)+spare), areas: map[reference]vertex{}}
 	e.graph = g
 	for _, p := range e.pages {
 		p.strips, p.former = g.plant(p.covered()), g.plant(p.claimed())

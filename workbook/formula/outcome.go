@@ -118,6 +118,9 @@ func (e *engine) outcome() *Outcome {
 		for _, f := range n.calls {
 			called[f.Name] = true
 		}
+		if e.ctx.Err() != nil {
+			return o
+		}
 		if n.foreign != "" && !n.disputed {
 			o.Notes = append(o.Notes, Remark{Cell: n.address(), Text: n.foreign})
 		}

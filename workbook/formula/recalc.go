@@ -14,6 +14,7 @@
 package formula
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -75,6 +76,10 @@ func (o Options) Recalculate(ctx context.Context, file *xlsx.File) (*Outcome, er
 			return nil, err
 		}
 	}
+	e.caches, e.slow = caches{}, nil
+	if err := cmp.Or(ctx.Err(), e.affordGraph()); err != nil {
+		return nil, err
+	}
 	return e.outcome(), ctx.Err()
 }
 
@@ -88,6 +93,9 @@ var errUnsettled = errors.New("its size depends on other spills, and never settl
 func (e *engine) compute() error {
 	var moved []*node
 	for pass := 1; ; pass++ {
+		if err := e.affordGraph(); err != nil {
+			return err
+		}
 		e.link()
 		e.caches = caches{}
 		e.forget(moved)

@@ -2,6 +2,7 @@ package xlsx
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -158,6 +159,7 @@ type cellReader struct {
 	strings []cell.Value
 	dates   map[float64]cell.Value
 	content []byte
+	refused error // the memory for a formula
 }
 
 func (r *cellReader) readStrings(s *scanner) error {
@@ -187,7 +189,7 @@ func (r *cellReader) readSheet(into *sheet.Sheet) error {
 		rowEnd: func(index int) error {
 			err := r.loader.PutEntries(into, index, row)
 			row = row[:0]
-			return err
+			return cmp.Or(r.refused, err)
 		},
 		other: func(s *scanner) { r.readArea(s, into) },
 	})
@@ -251,8 +253,7 @@ func (r *cellReader) readCell(s *scanner, into *sheet.Sheet, at place) cell.Valu
 		r.file.results.note(stored, r.content)
 		formula.Cached = stored
 		if r.mode == AsStored {
-			r.file.Formulas[into] = append(r.file.Formulas[into], *formula)
-			r.loader.Hold(1024) // about what it will take once parsed
+			r.keep(into, *formula)
 		}
 		if !stored {
 			return uncached
@@ -266,6 +267,21 @@ func (r *cellReader) readCell(s *scanner, into *sheet.Sheet, at place) cell.Valu
 		s.err = fmt.Errorf("cell %s cannot be read", sheet.Address(at.row, at.col))
 	}
 	return v
+}
+
+// keep adds a formula to its sheet's list. A list that must move asks for the memory first, and keeps
+// nothing if it is refused: the end of the row reports that.
+func (r *cellReader) keep(on *sheet.Sheet, f Formula) {
+	const listed, parsed = 120, 512 // bytes: a place in a list that grows by a quarter, and a node of the graph
+	list := r.file.Formulas[on]
+	r.loader.Hold(parsed)
+	if len(list) == cap(list) && r.refused == nil {
+		r.loader.Hold(listed * len(list))
+		r.refused = r.loader.Reserve()
+	}
+	if r.refused == nil {
+		r.file.Formulas[on] = append(list, f)
+	}
 }
 
 // value interprets r.content.
