@@ -19,7 +19,8 @@ import (
 )
 
 // A filled cell carries no mark, since a CSV file cannot, a sort would move it, and the
-// first release wrote none. So what a fill wrote is told from the user's work by its shape.
+// first release wrote none. So what a fill wrote is told from the user's work by its shape, and
+// in a workbook by the record's fingerprints.
 
 // claim is what is known of a cell in one of Snell's columns.
 type claim uint8
@@ -30,6 +31,8 @@ const (
 	covered          // by a merged cell that starts elsewhere
 	merged
 	inTable
+	ourSpill
+	edited // a formula like ours, but not as the last fill wrote it
 
 	untouchable = theirs | covered
 )
@@ -62,7 +65,7 @@ func (p *page) findClaims() (arrays []sheet.Area, err error) {
 			names[t.col], refill = t.name, refill || !t.fresh
 		}
 	}
-	p.claims, p.columns = claims{}, slices.Sorted(maps.Keys(names))
+	p.claims, p.names, p.columns = claims{}, names, slices.Sorted(maps.Keys(names))
 	for _, a := range p.Merged {
 		p.claim(a, merged)
 		p.claim(sheet.Area{Top: a.Top + 1, Left: a.Left, Bottom: a.Bottom, Right: a.Left}, covered)
@@ -71,6 +74,7 @@ func (p *page) findClaims() (arrays []sheet.Area, err error) {
 	if !refill {
 		return nil, nil
 	}
+	p.prints = readFingerprints(p.file, p.Sheet)
 	if p.file != nil {
 		err = p.file.EachFormula(p.Sheet, func(f xlsx.Formula) {
 			own := sheet.Area{Top: f.Row, Left: f.Col, Bottom: f.Row, Right: f.Col}
@@ -78,6 +82,10 @@ func (p *page) findClaims() (arrays []sheet.Area, err error) {
 			case f.Text == "TRUE()" || f.Text == "FALSE()" || f.Text == string(cell.NoValue): // LibreOffice saves such values so
 			case isFilled(f, names[f.Col]):
 				p.claim(own, ourFormula)
+				p.claim(f.Area, ourSpill)
+				if p.prints != nil && !p.prints[formulaPrint(names[f.Col], f.Text)] {
+					p.claim(own, edited)
+				}
 			case f.Type == "shared" || f.Area == own:
 				p.claim(own, theirs)
 			default:
@@ -86,6 +94,7 @@ func (p *page) findClaims() (arrays []sheet.Area, err error) {
 			}
 		})
 	}
+	p.claimTyped()
 	return arrays, errors.Join(err, p.keepUsersCells())
 }
 
@@ -160,7 +169,7 @@ func (p *page) keepUsersCells() error {
 		}
 	}
 	if kept > 0 {
-		p.said = append(p.said, fmt.Sprintf("kept: your own formula or text in %d of the cells in Snell's columns, such as %s; "+
+		p.said = append(p.said, fmt.Sprintf("kept: your own formula, number or text in %d of the cells in Snell's columns, such as %s; "+
 			"they hold no result of this fill, so clear them or change their header to get one", kept, first))
 	}
 	return nil
@@ -209,8 +218,8 @@ func (p *page) findEmptied() {
 		count += p.clearBlock(b, end)
 	}
 	if count > 0 {
-		p.said = append(p.said, fmt.Sprintf("cleared: the old results of %d contracts that are gone, from %s on", count,
-			p.where(fmt.Sprint("row ", slices.Min(slices.Collect(maps.Keys(p.cleared)))+1))))
+		p.said = append(p.said, fmt.Sprintf("cleared: the old results of contracts that are gone: %d, from %s on", count,
+			p.where(sheet.Address(slices.Min(slices.Collect(maps.Keys(p.cleared))), p.columns[0]))))
 	}
 }
 
@@ -253,7 +262,7 @@ func (p *page) clearBlock(b *block, end int) (count int) {
 func (p *page) clearRow(b *block, row int) {
 	for _, t := range b.targets {
 		old := p.At(row, t.col)
-		if !t.fresh && old.Kind() != cell.KindBlank && !p.claims.has(row, t.col, untouchable) && t.couldHold(old) {
+		if !t.fresh && old.Kind() != cell.KindBlank && !p.claims.has(row, t.col, untouchable) && t.couldHold(old) && !p.isStranger(row, t.col) {
 			p.cleared[row] = append(p.cleared[row], t.col)
 		}
 	}

@@ -39,7 +39,7 @@ func TestTheUsersCellsAmongOursAreKept(t *testing.T) {
 			equal(t, address, d.formula(address), formula)
 		}
 		equal(t, vega, d.text(vega), "ask Pat")
-		has(t, d.summary, "kept: your own formula or text in 3 of", "'Sheet1'!"+iv)
+		has(t, d.summary, "kept: your own formula, number or text in 3 of", "'Sheet1'!"+iv)
 		if after := d.text(d.under("Snell gamma", 3)); after == before || after == "" {
 			t.Errorf("the gamma beside the user's cell went from %s to %q", before, after)
 		}
@@ -96,7 +96,7 @@ func TestEmptiedRowsAreCleared(t *testing.T) {
 		rows := strings.Split(d.all(d.page), "\n")
 		equal(t, "rows 3 and 6", rows[2]+rows[5]+d.formula("H3")+d.formula("I6"), "")
 		has(t, d.text(scratch)+d.text(remark)+rows[12], "0.123456789012345checked on FridayAverage|||||||0.2|1|1|1|1|1|1|1|1")
-		has(t, d.summary, "cleared: the old results of 2 contracts")
+		has(t, d.summary, "cleared: the old results of contracts that are gone: 2, from 'Sheet1'!H3 on")
 	}
 }
 

@@ -98,3 +98,7 @@ func equal[T comparable](t *testing.T, what string, got, want T) {
 		t.Errorf("%s is %v, want %v", what, got, want)
 	}
 }
+
+func (d desk) name(name, formula string) {
+	d.check(d.SetDefinedName(&excelize.DefinedName{Name: name, RefersTo: formula}))
+}

@@ -72,8 +72,10 @@ type page struct {
 	made    bool       // the result is a new workbook
 	blocks  []*block
 	tables  []xlsx.Table
-	columns []int // of the results, rising
+	columns []int          // of the results, rising
+	names   map[int]string // of those columns
 	claims  claims
+	prints  fingerprints  // of the last fill
 	cleared map[int][]int // by row, the columns whose results have lost their contract
 	patch   *sheet.Patch
 	said    []string
@@ -83,6 +85,7 @@ type page struct {
 type layout struct {
 	pages   []*page
 	called  []string // the functions that the formulas call
+	read    bool     // by formulas of the user's
 	summary []string
 }
 
@@ -111,6 +114,9 @@ func layOut(all []*valued, in source, format Format, formulas bool) (*layout, er
 		p.highlight()
 		p.addEdits(runs[s], in.Book, format, formulas)
 		l.pages, l.summary = append(l.pages, p), append(l.summary, p.said...)
+	}
+	if in.workbook != nil && format != CSV {
+		return l, l.findReaders(in.workbook)
 	}
 	return l, nil
 }

@@ -84,6 +84,7 @@ func (o *ownSheet) write(file *xlsx.File, changes *xlsx.Changes, rows lines) (pa
 		if s, err = file.AddSheet(o.name, xlsx.View{NoGrid: true}); err != nil {
 			return nil, err
 		}
+		patch.Heights = map[int]float64{0: 24} // for the title
 		for col, width := range o.widths {
 			patch.Widths[col] = width
 		}

@@ -42,7 +42,7 @@ var (
 )
 
 // writeRecord records what was used. Rename gives the name under which a sheet's results are found.
-func writeRecord(file *xlsx.File, changes *xlsx.Changes, all []*valued, summary []string, rename func(*sheet.Sheet) string) error {
+func writeRecord(file *xlsx.File, changes *xlsx.Changes, all []*valued, pages []*page, summary []string, rename func(*sheet.Sheet) string) error {
 	untouched := map[string]bool{}
 	for _, s := range file.Book.Sheets {
 		untouched[s.Name] = true
@@ -61,6 +61,13 @@ func writeRecord(file *xlsx.File, changes *xlsx.Changes, all []*valued, summary 
 		for _, part := range wrap(line, 150) {
 			rows.say(textLook, part)
 		}
+	}
+	hidden := fingerprintRows(old, untouched)
+	for _, p := range pages {
+		hidden = append(hidden, p.fingerprints().rows(rename(p.Sheet))...)
+	}
+	for _, row := range hidden {
+		rows.add([]*sheet.Look{hiddenLook}, row...)
 	}
 	_, err := recordSheet.write(file, changes, rows)
 	return err

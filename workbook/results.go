@@ -63,7 +63,7 @@ func setAside(book *sheet.Book, only string) (lines []string) {
 
 // writeWorkbook writes the user's workbook back, with the results and the record.
 func (r *Result) writeWorkbook(w io.Writer, file *xlsx.File, all []*valued, l *layout) error {
-	changes := xlsx.Changes{Patches: map[*sheet.Sheet]*sheet.Patch{}, Functions: l.called}
+	changes := xlsx.Changes{Patches: map[*sheet.Sheet]*sheet.Patch{}, Functions: l.called, Stale: l.read}
 	for _, p := range l.pages {
 		changes.Patches[p.Sheet] = p.patch
 	}
@@ -72,7 +72,7 @@ func (r *Result) writeWorkbook(w io.Writer, file *xlsx.File, all []*valued, l *l
 			return err
 		}
 	}
-	if err := writeRecord(file, &changes, all, r.Summary, func(s *sheet.Sheet) string { return s.Name }); err != nil {
+	if err := writeRecord(file, &changes, all, l.pages, r.Summary, func(s *sheet.Sheet) string { return s.Name }); err != nil {
 		return err
 	}
 	return file.Write(w, changes)
@@ -92,7 +92,7 @@ func (r *Result) writeTextAsWorkbook(w io.Writer, book *sheet.Book, all []*value
 	}
 	return t.write(w, name, strike, p.patch, func(file *xlsx.File, changes *xlsx.Changes) error {
 		changes.Functions = l.called
-		return errors.Join(writeSmile(file, changes, all), writeRecord(file, changes, all, r.Summary, func(*sheet.Sheet) string { return name }))
+		return errors.Join(writeSmile(file, changes, all), writeRecord(file, changes, all, l.pages, r.Summary, func(*sheet.Sheet) string { return name }))
 	})
 }
 
@@ -116,7 +116,7 @@ func (r *Result) writeTidy(w io.Writer, all []*valued) error {
 	}
 	t.patch.Highlights = []sheet.Highlight{{Area: sheet.Area{Top: 1, Bottom: t.lastData, Right: len(header) - 1}, Col: column(outputs.Exercise.String())}}
 	return t.write(w, "Tidy", column("strike"), nil, func(file *xlsx.File, changes *xlsx.Changes) error {
-		return errors.Join(writeSmile(file, changes, all), writeRecord(file, changes, all, r.Summary, func(s *sheet.Sheet) string { return s.Name }))
+		return errors.Join(writeSmile(file, changes, all), writeRecord(file, changes, all, nil, r.Summary, func(s *sheet.Sheet) string { return s.Name }))
 	})
 }
 

@@ -24,6 +24,9 @@ type Changes struct {
 	// Current says that no formula is left with a stale result, so that Excel need
 	// not recalculate on opening even though cells were overwritten.
 	Current bool
+	// Stale says that formulas read cells that are written, so that Excel must recalculate on
+	// opening even though those were empty.
+	Stale bool
 	// ShowPane opens the task pane with the workbook, if it is bound here.
 	ShowPane bool
 }
@@ -65,7 +68,7 @@ func (f *File) Write(out io.Writer, c Changes) (err error) {
 			return err
 		}
 	}
-	if w.overwrote && !c.Current {
+	if c.Stale || w.overwrote && !c.Current {
 		if err := w.recalculateOnOpening(); err != nil {
 			return err
 		}
