@@ -72,7 +72,8 @@ var volatility = []*Function{
 		Summary: "Maximum-likelihood estimates of EGARCH(1,1), with robust standard errors.",
 		Details: "For returns r in percent and z = (r − mu)/√h, the next ln h is omega + alpha·(|z| − √(2/π)) + gamma·z + beta·ln h. " +
 			`The fit is kept where the filter forgets its start: alpha ≥ 0, 0 ≤ beta < 1, and at most 1% of an error in the first variance reaches the last. ` +
-			`The row "on a bound" names any of these that it has reached, which is common with a year of closes; the standard errors are then only a guide.`,
+			`The row "on a bound" names any of these that it has reached, which is common with a year of closes; the standard errors are then only a guide. ` +
+			`The last row is the standard error of the next vol.`,
 		Params: []*Param{closesParam, egarchOptions}, Slow: true,
 		Example: Example{[]any{longCloses()}, "mu, -0.36"},
 		eval:    egarchReport,
@@ -182,6 +183,7 @@ func egarchReport(c *call) (cell.Grid, error) {
 	r.add("next vol", fit.Vols[len(fit.Vols)-1]*math.Sqrt(closes.PerYear/history.DaysPerYear))
 	r.add("returns", len(fit.Vols))
 	r.add("on a bound", cmp.Or(strings.Join(fit.OnBound, ", "), "none"))
+	r.add("next vol stderr", fit.ForecastError*math.Sqrt(closes.PerYear/history.DaysPerYear))
 	return r.Grid, nil
 }
 

@@ -36,6 +36,8 @@ type EGARCH struct {
 	LogLikelihood float64
 	// Vols holds, for each return, the annual vol forecast for the day after it.
 	Vols []float64
+	// ForecastError is the standard error of the last of them that comes from those of the parameters.
+	ForecastError float64
 	// OnBound names the limits at which the fit stopped: "alpha", "beta" or "invertibility".
 	// The standard errors take no account of them.
 	OnBound []string
@@ -77,6 +79,10 @@ func (s egarchSeries) filter(p, logVariances []float64) (logLikelihood, memory f
 // the last. The variance before the first return is the mean of the first 75 squared
 // deviations, weighted by 0.94ⁱ, or with fromSample the sample's own.
 func FitEGARCH(ctx context.Context, returns []float64, fromSample bool) (*EGARCH, error) {
+	// With so few different returns the parameters can match them exactly, and the likelihood has no peak.
+	if len(slices.Compact(slices.Sorted(slices.Values(returns)))) < len(ParameterNames) {
+		return nil, errNoNoise
+	}
 	s := egarchSeries{returns: make([]float64, len(returns))}
 	for i, r := range returns {
 		s.returns[i] = 100 * r
@@ -104,13 +110,16 @@ func FitEGARCH(ctx context.Context, returns []float64, fromSample bool) (*EGARCH
 	for _, x := range logH[1:] {
 		fit.Vols = append(fit.Vols, math.Sqrt(DaysPerYear*math.Exp(x))/100)
 	}
-	fit.Errors = s.errors(best, logH)
+	var logError float64
+	fit.Errors, logError = s.errors(best, logH)
+	fit.ForecastError = fit.Vols[len(fit.Vols)-1] * logError / 2
 	return fit, nil
 }
 
-// errors returns the roots of the diagonal of A⁻¹BA⁻¹, where A is the expected information and
-// B the outer product of the scores. They are NaN if A is singular.
-func (s egarchSeries) errors(p, logH []float64) (errors [5]float64) {
+// errors returns the roots of the diagonal of C = A⁻¹BA⁻¹, where A is the expected information and
+// B the outer product of the scores; and √(gᵀCg), where g is the gradient of the last ln h (the
+// delta method). They are NaN if A is singular.
+func (s egarchSeries) errors(p, logH []float64) (errors [5]float64, forecast float64) {
 	const step = 1e-7
 	var moved [5][]float64
 	for k := range moved {
@@ -121,10 +130,13 @@ func (s egarchSeries) errors(p, logH []float64) (errors [5]float64) {
 	}
 	information, outer := mat.NewSymDense(5, nil), mat.NewSymDense(5, nil)
 	slope, score := mat.NewVecDense(5, nil), mat.NewVecDense(5, nil)
-	for i, r := range s.returns {
+	setSlope := func(i int) {
 		for k := range moved {
 			slope.SetVec(k, (moved[k][i]-logH[i])/step)
 		}
+	}
+	for i, r := range s.returns {
+		setSlope(i)
 		h, miss := math.Exp(logH[i]), r-p[mu]
 		score.ScaleVec((miss*miss/h-1)/2, slope)
 		score.SetVec(0, score.AtVec(0)+miss/h)
@@ -133,13 +145,14 @@ func (s egarchSeries) errors(p, logH []float64) (errors [5]float64) {
 		outer.SymRankOne(outer, 1, score)
 	}
 	var inverse, covariance mat.Dense
-	singular := inverse.Inverse(information) != nil
+	if inverse.Inverse(information) != nil {
+		nan := math.NaN()
+		return [5]float64{nan, nan, nan, nan, nan}, nan
+	}
 	covariance.Product(&inverse, outer, &inverse)
 	for k := range errors {
 		errors[k] = math.Sqrt(covariance.At(k, k))
-		if singular {
-			errors[k] = math.NaN()
-		}
 	}
-	return errors
+	setSlope(len(s.returns))
+	return errors, math.Sqrt(mat.Inner(slope, &covariance, slope))
 }

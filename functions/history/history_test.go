@@ -46,14 +46,21 @@ func TestVolIntervalHasItsLevel(t *testing.T) {
 	}
 }
 
-func TestEGARCHRecoversItsParameters(t *testing.T) {
-	dice, truth := NewDice(2), [5]float64{0.03, 0.01, 0.15, -0.08, 0.95}
-	returns, logH := make([]float64, 3000), 0.2
+var truth = [5]float64{0.03, 0.01, 0.15, -0.08, 0.95}
+
+// simulated returns a path of the true model, and its annual vol on the day after.
+func simulated(seed uint64, days int) (returns []float64, next float64) {
+	dice, returns, logH := NewDice(seed), make([]float64, days), 0.2
 	for i := range returns {
 		z := dice.NormFloat64()
 		returns[i] = (truth[mu] + math.Exp(logH/2)*z) / 100
 		logH = truth[omega] + truth[alpha]*(math.Abs(z)-math.Sqrt(2/math.Pi)) + truth[gamma]*z + truth[beta]*logH
 	}
+	return returns, math.Sqrt(DaysPerYear*math.Exp(logH)) / 100
+}
+
+func TestEGARCHRecoversItsParameters(t *testing.T) {
+	returns, _ := simulated(2, 3000)
 	fit := Must(FitEGARCH(t.Context(), returns, false))
 	for k, name := range ParameterNames {
 		// The asymptotic errors are 0.003 to 0.02 at this length.
@@ -64,9 +71,27 @@ func TestEGARCHRecoversItsParameters(t *testing.T) {
 	}
 }
 
-func TestEGARCHRefusesClosesThatNeverMove(t *testing.T) {
-	if _, err := FitEGARCH(t.Context(), make([]float64, 200), false); err == nil {
-		t.Error("no error")
+func TestEGARCHForecastMissesByItsStandardError(t *testing.T) {
+	Lengthy(t)
+	runs := Effort(16, 200)
+	var misses, errors float64
+	for seed := range runs {
+		returns, next := simulated(uint64(seed), 500)
+		fit := Must(FitEGARCH(t.Context(), returns, false))
+		miss := fit.Vols[len(fit.Vols)-1] - next
+		misses, errors = misses+miss*miss, errors+fit.ForecastError*fit.ForecastError
+	}
+	ratio := math.Sqrt(misses / errors)
+	t.Logf("the misses are %.2f times the stated errors", ratio)
+	// The logarithm of a sample's deviation has the error 1/√(2n). The formula is for long samples, so allow a tenth more.
+	Near(t, "ratio", math.Log(ratio), 0, 2.5/math.Sqrt(2*float64(runs))+0.1)
+}
+
+func TestEGARCHRefusesClosesWithNoNoise(t *testing.T) {
+	for name, returns := range map[string][]float64{"still": make([]float64, 200), "alternating": slices.Repeat([]float64{0.01, -0.01}, 100)} {
+		if fit, err := FitEGARCH(t.Context(), returns, false); err == nil {
+			t.Errorf("%s: got %v", name, fit.Parameters)
+		}
 	}
 }
 
@@ -79,7 +104,10 @@ func dropOldest(t *testing.T, closes []float64) (forecast, move float64) {
 		t.Errorf("alpha is %v, and the bounds reached are %v", a, whole.OnBound)
 	}
 	forecast = whole.Vols[len(whole.Vols)-1]
-	return forecast, rest.Vols[len(rest.Vols)-1]/forecast - 1
+	move = rest.Vols[len(rest.Vols)-1]/forecast - 1
+	t.Logf("the forecast %.4f ± %.1f%% moves by %.1f%%", forecast, 100*whole.ForecastError/forecast, 100*move)
+	Near(t, "the move, beside the stated error", move*forecast, 0, whole.ForecastError)
+	return forecast, move
 }
 
 // noise is the relative sampling error of a year's plain standard deviation, 1/√(2·252). The
@@ -92,7 +120,7 @@ func TestEGARCHOnAYear(t *testing.T) {
 		closes = append(closes, Must(strconv.ParseFloat(text, 64)))
 	}
 	forecast, move := dropOldest(t, closes)
-	Near(t, "forecast", forecast, 0.17, 0.012)
+	Near(t, "forecast", forecast, 0.1699, 1e-4) // from SciPy's simplex on a separate likelihood with the same bounds, to four digits
 	Near(t, "move", move, 0, noise/2)
 }
 

@@ -26,6 +26,8 @@ const (
 	fine = 100
 )
 
+const errNoNoise = option.NoValue("EGARCH cannot be fitted to closes; they must move from day to day, and by varying amounts")
+
 // parameters turns a point of the search into parameters within their bounds, and returns how
 // far outside it lay. The search has omega less what holds ln h at level, which frees it from
 // beta and from the units of the returns.
@@ -59,7 +61,7 @@ func (s egarchSeries) maximise(ctx context.Context, mean, level float64) ([]floa
 		}
 	}
 	if best.X == nil {
-		return nil, option.NoValue("EGARCH cannot be fitted to closes; they must move from day to day")
+		return nil, errNoNoise
 	}
 	p, _ := parameters(best.X, level)
 	return p, nil
