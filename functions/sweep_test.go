@@ -28,6 +28,8 @@ var sweptInstead = map[string][][]any{
 	"LSMREPORT": {
 		// With one date these are exact, so the least jump in a formula shows.
 		{"maxcall", []any{100, 100, 100}, 100, 1, 0.05, 0.1, []any{0.2, 0.2, 0.25}, 1, nil, fewPaths},
+		// The ratio of the vols sets the size of a quadrature rule, and these two pass through 20 to 60.
+		{"maxcall", []any{100, 100, 100}, 100, 1, 0.05, 0.1, []any{0.1, 0.1, 0.22}, 1, nil, fewPaths},
 		{"minput", []any{100, 95}, 100, 1, 0.05, 0.02, []any{0.2, 0.3}, 1, 0.7, fewPaths},
 		{"MIN(S,110)-K", 100, 100, 1, 0.05, 0.02, 0.3, 1, nil, fewPaths},
 		{"put", 100, 100, 1, 0.05, 0.02, 0.3, 4, nil, fewPaths},
