@@ -2,6 +2,9 @@ package functions_test
 
 import (
 	"context"
+	"fmt"
+	"runtime"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -47,6 +50,46 @@ func TestASlowRangeKeepsWhatItFinished(t *testing.T) {
 	d.near("the first cell", d.float(got.Cells[0]), 4.49, 0.005) // Hull's example
 	if _, message := got.Cells[49].Failure(); !strings.Contains(message, "ran out of time") {
 		t.Errorf("the last cell is %v %q", got.Cells[49], message)
+	}
+}
+
+// freshModels makes a model that nothing has cached, however often the test runs.
+var freshModels int
+
+// Each expiry needs solutions of its own. The limit on time is scaled down to a count of the
+// engine's looks at the clock, which is enough for a few cells.
+func TestAColumnThatOutlastsARequestGoesOnInTheNext(t *testing.T) {
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1)) // or many cores would share the count among all the cells
+	d := desk{t}
+	freshModels++
+	model := fmt.Sprintf("v0=0.05; kappa=3; theta=0.05; volofvol=0.3; rho=-0.4%03d", freshModels)
+	expiries := cell.NewGrid(12, 1)
+	for i := range expiries.Cells {
+		expiries.Cells[i] = cell.Number(0.3 + 0.01*float64(i))
+	}
+	for name, args := range map[string][]any{
+		"SVPRICE":    {"put", 100, 100, expiries, 0.05, 0, model},
+		"SVBOUNDARY": {"put", 100, expiries, 0.05, 0, 0.2, model},
+	} {
+		requests, got := 0, cell.Grid{}
+		for late := true; late; requests++ {
+			if requests == len(expiries.Cells) {
+				t.Fatalf("%s makes no headway: %v", name, got.Cells)
+			}
+			ctx := &expiring{Context: t.Context()}
+			ctx.left.Store(100)
+			got = functions.Named(name).Call(ctx, functions.Example{Args: args}.Grids()...)
+			late = slices.ContainsFunc(got.Cells, func(v cell.Value) bool { return v.Kind() == cell.KindError })
+		}
+		t.Logf("%s took %d requests", name, requests)
+		if requests < 2 {
+			t.Errorf("%s never ran out of time", name)
+		}
+		// A model that differs by rounding is solved afresh.
+		args[6] = model + "0000000001"
+		for i, want := range d.call(name, args...).Cells {
+			d.near(name, d.float(got.Cells[i]), d.float(want), 1e-7)
+		}
 	}
 }
 

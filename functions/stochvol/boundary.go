@@ -2,6 +2,7 @@ package stochvol
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"snell/functions/option"
@@ -36,8 +37,13 @@ var (
 // If a call's next ex-date comes within eve years, today is the last chance to exercise before
 // it, and the critical spot is where that pays as much as holding through the drop.
 func (o *Option) Boundary(ctx context.Context, eve float64) (float64, error) {
-	p, sign := o.problem(), o.Type.Sign()
+	p := o.problem()
 	p.heldThrough = o.Type == option.Call && o.Style == option.American && len(o.Dividends) > 0 && o.Dividends[0].Time <= eve
+	return p.remembered(ctx, fmt.Sprintln("boundary", o.Strike), func() (float64, error) { return o.boundary(ctx, p) })
+}
+
+func (o *Option) boundary(ctx context.Context, p *problem) (float64, error) {
+	sign := o.Type.Sign()
 	switch {
 	case o.Expiry == 0:
 		return o.Strike, nil

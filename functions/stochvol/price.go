@@ -2,6 +2,7 @@ package stochvol
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"snell/functions/european"
@@ -44,7 +45,12 @@ func (o *Option) Price(ctx context.Context) (float64, error) {
 	if o.Expiry == 0 {
 		return o.Payoff(o.Spot), nil
 	}
-	p, floor := o.problem(), 0.0
+	p := o.problem()
+	return p.remembered(ctx, fmt.Sprintln("price", o.Spot, o.Strike, o.Dividends), func() (float64, error) { return o.price(ctx, p) })
+}
+
+func (o *Option) price(ctx context.Context, p *problem) (float64, error) {
+	floor := 0.0
 	if o.Style == option.American {
 		floor = o.Payoff(o.Spot)
 	}

@@ -148,6 +148,7 @@ func BenchmarkBoundary(b *testing.B) {
 	rows := reference.Load(b, "american_heston.csv")
 	for i := 0; b.Loop(); i++ {
 		m, c, market := fromRow(rows[i%len(rows)])
+		m.V0 += 1e-12 * float64(i)
 		must(m.Boundary(b.Context(), c, market))
 	}
 }

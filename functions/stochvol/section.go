@@ -2,7 +2,6 @@ package stochvol
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"snell/functions/lru"
@@ -35,7 +34,7 @@ type sectionKey struct {
 }
 
 // sections lets contracts that differ only in spot or strike share their solutions. Its limit
-// is in bytes, and holds those of about 7,000 prices that share nothing.
+// is in bytes, and holds those of a few thousand prices that share nothing.
 var sections = lru.New[sectionKey, section](32 << 20)
 
 // section returns the solution on one mesh.
@@ -43,7 +42,7 @@ func (p *problem) section(ctx context.Context, focus float64, r resolution) (sec
 	if err := ctx.Err(); err != nil {
 		return section{}, err
 	}
-	terms := fmt.Sprint(p.Kind, p.V0, p.Kappa, p.Theta, p.VolOfVol, p.Rho, p.Yield, p.kind, p.style, p.years, p.rate, p.yield, p.dividends, p.heldThrough)
+	terms := p.terms()
 	return sections.Compute(ctx, sectionKey{terms, focus, r}, func() (section, int, error) {
 		f, err := p.solve(ctx, focus, r)
 		if err != nil {

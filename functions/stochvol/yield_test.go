@@ -162,6 +162,7 @@ func BenchmarkRandomYield(b *testing.B) {
 		})
 		b.Run(name+"/boundary", func(b *testing.B) {
 			for b.Loop() {
+				o.Model.V0 += 1e-12
 				must(o.Boundary(b.Context(), 0))
 			}
 		})
