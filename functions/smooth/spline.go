@@ -55,8 +55,9 @@ func merge(points []Point, gap float64) (merged []Point) {
 // a thousandth of the range count as one, which bounds both the work and the rounding.
 func NewSpline(points []Point, lambda float64) *Spline { return newSpline(points, lambda, 30, true) }
 
-// NewQuickSpline is NewSpline at a fifth of the work, with lambda the best of a dozen values by GCV.
-// The degrees of freedom go as its fourth root, so they are within about a third of the best.
+// NewQuickSpline is NewSpline at a fifth of the work. Its ln(lambda) is a mean of a dozen values,
+// weighted by GCV^(−n) for n points. That is near the best of them, but unlike the best it does not
+// leap when two of them tie, so the fit is continuous in the data.
 func NewQuickSpline(points []Point) *Spline { return newSpline(points, 0, 11, false) }
 
 func newSpline(points []Point, lambda float64, steps int, refine bool) *Spline {
@@ -77,14 +78,26 @@ func newSpline(points []Point, lambda float64, steps int, refine bool) *Spline {
 		return -s.GCV
 	}
 	step, best, bestScore := (high-low)/float64(steps), high, math.Inf(-1)
-	for i := range steps + 1 {
+	scores := make([]float64, steps+1)
+	for i := range scores {
 		x := high - float64(i)*step
-		if y := score(x); y > bestScore {
-			best, bestScore = x, y
+		scores[i] = score(x)
+		if scores[i] > bestScore {
+			best, bestScore = x, scores[i]
 		}
 	}
 	if refine {
 		best = root.Summit(score, max(best-step, low), min(best+step, high), 1e-6)
+	} else if bestScore < 0 { // else the points lie on a line
+		var sum, weights float64
+		for i, y := range scores {
+			if w := math.Pow(bestScore/y, float64(n)); w > 0 {
+				sum, weights = sum+w*float64(i), weights+w
+			}
+		}
+		if weights > 0 {
+			best = high - step*sum/weights
+		}
 	}
 	s.reinsch(points, math.Exp(best), rows)
 	return s
