@@ -46,6 +46,25 @@ func TestKernelMatchesStatsmodels(t *testing.T) {
 	}
 }
 
+// As one point moves, GCV's best value leaps between a line and a curve. The fit must not.
+func TestQuickSplineIsContinuous(t *testing.T) {
+	const step = 1e-4
+	dice := NewDice(2)
+	for range 5 {
+		points := make([]Point, 6)
+		for i := range points {
+			points[i] = Point{float64(i), 0.1 * dice.Float64(), 1}
+		}
+		last := NewQuickSpline(points).At(2)
+		for range 3000 {
+			points[3].Y += step
+			now := NewQuickSpline(points).At(2)
+			Near(t, points, now, last, 10*step) // a leap is some hundreds of steps
+			last = now
+		}
+	}
+}
+
 // A local linear fit and a smoothing spline both pass a straight line through unchanged.
 func TestStraightLinesSurvive(t *testing.T) {
 	dice := NewDice(1)

@@ -42,6 +42,26 @@ func TestVanishingDividendMatchesTheTable(t *testing.T) {
 	}
 }
 
+// Vega and rho vanish on the boundary, so beside it they are held to a share of their own size.
+func TestVegaAndRhoBesideTheBoundary(t *testing.T) {
+	dice := NewDice(4)
+	for range Tries(600) {
+		o := draw(dice)
+		o.Style, o.Expiry = option.American, min(o.Expiry, 1)
+		o.Dividends = []option.Dividend{{Time: o.Expiry * dice.Between(0.2, 0.9), Amount: 1e-9}}
+		edge := Must(american.Region(o.Contract, o.Market)).Edge(o.Type)
+		if edge < 0.3*o.Strike || edge > 3*o.Strike {
+			continue
+		}
+		o.Spot = edge * math.Exp(-o.Type.Sign()*o.Vol*math.Sqrt(o.Dividends[0].Time)*dice.Spanning(0.01, 0.5))
+		got, _ := Greeks(&o, option.AllBumps)
+		want := Must(american.Greeks(o.Contract, o.Market))
+		// The edge is good to 1e-4 of a deviation, which is 1% of the least distance from it.
+		Near(t, o, got.Vega, want.Vega, 0.01*want.Vega)
+		Near(t, o, got.Rho, want.Rho, 0.01*math.Abs(want.Rho))
+	}
+}
+
 // The table changes charts where the yield is 0 and where it equals the rate.
 func TestRhosAcrossTheTablesSeams(t *testing.T) {
 	for _, kind := range []option.Type{option.Call, option.Put} {

@@ -21,6 +21,9 @@ func Greeks(o *Option, wanted option.Bumps) (g option.Greeks, ok bool) {
 	g.Theta = o.Strike * (s.rate*r.Value - s.drift()*r.Slope - s.vol*s.vol*r.Curve/2)
 
 	s.replay = true
+	if wanted != 0 && s.besideBoundary() {
+		r.held = s.settle()
+	}
 	slope := func(which option.Bumps, parameter *float64, step float64) float64 {
 		if wanted&which == 0 {
 			return 0
@@ -41,6 +44,29 @@ func Greeks(o *Option, wanted option.Bumps) (g option.Greeks, ok bool) {
 	ok = !s.failed && !math.IsNaN(g.Vega+g.Rho+g.YieldRho)
 	g.Price = s.floored(o, r.Value, doubtful)
 	return g, ok
+}
+
+// besideBoundary reports whether a solved boundary will soon lie within a standard deviation of the spot.
+func (s *solver) besideBoundary() bool {
+	for i := range s.stretches {
+		if st := &s.stretches[i]; st.scheme != nil && st.soon() && s.beside(st, st.region.near, 1) {
+			return true
+		}
+	}
+	return false
+}
+
+// settle takes one more step of Newton's method on every boundary, and returns the value then.
+// A replay differentiates the last step, and so errs in proportion to its size. Beside a boundary,
+// where vega and rho are small, that would be up to 5% of them.
+func (s *solver) settle() float64 {
+	for i := range s.stretches {
+		s.stretches[i].tried = s.stretches[i].levels
+	}
+	if !s.rollBack(0) {
+		return math.NaN()
+	}
+	return s.read().held
 }
 
 // bump is the step of a replay, in standard deviations. A replay is smooth to about 1e-15, so
