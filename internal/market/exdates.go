@@ -60,6 +60,16 @@ func (r *rhythm) rules(open func(calendar.Date) bool) []rule {
 			return day
 		}
 	}
+	// afterExpiry counts trading days on from the third Friday, as many index funds do.
+	afterExpiry := func(from calendar.Date, fromMonth, month [2]calendar.Date) calendar.Date {
+		day := thirdFriday(month[0])
+		for d := thirdFriday(fromMonth[0]) + 1; d <= from; d++ {
+			if open(d) {
+				day = nextOpen(day, open)
+			}
+		}
+		return day
+	}
 	sameDay := func(from calendar.Date, fromMonth, month [2]calendar.Date) calendar.Date {
 		return month[0] + from - fromMonth[0]
 	}
@@ -82,7 +92,18 @@ func (r *rhythm) rules(open func(calendar.Date) bool) []rule {
 			return day
 		}
 	}
-	return []rule{sameWeekday(0), sameWeekday(1), sameDay, sameTradingDay(0), sameTradingDay(1)}
+	return []rule{sameWeekday(0), sameWeekday(1), sameDay, sameTradingDay(0), sameTradingDay(1), afterExpiry}
+}
+
+func thirdFriday(first calendar.Date) calendar.Date { return first + calendar.Date(20-int(first)%7) }
+
+// nextOpen returns the first trading day in the week after a day, or else the day a week on.
+func nextOpen(day calendar.Date, open func(calendar.Date) bool) calendar.Date {
+	next := day + 1
+	for next < day+7 && !open(next) {
+		next++
+	}
+	return next
 }
 
 // onWeekday undoes a holiday's move of an ex-date off the weekday of most of the payer's others.
