@@ -36,7 +36,8 @@ func flatQuotes() cell.Grid {
 	return g
 }
 
-// The tolerances are each method's bias on this mesh of quotes, which is what tells them apart.
+// The tolerances are each method's bias on this mesh of quotes, which is what tells them apart. The
+// vega is 25, so a vol is allowed a twentieth of the price's; a delta, that of a price one unit away.
 func TestEveryMethodLearnsTheModel(t *testing.T) {
 	g := flatQuotes()
 	for i, tolerance := range []float64{0.002, 0.03, 0.01, 0.005, 0.05} {
@@ -91,7 +92,8 @@ func TestDirtyQuotesAreCounted(t *testing.T) {
 	}
 }
 
-// Holders exercise within 1% of the model's boundary, so a fit to 3,000 of them is good to a few 1e-3.
+// Holders exercise within 1% of the model's boundary, and vols move it by 3% more. A window holds a few
+// hundred of the 3,000, so a fit errs by about 0.002, and is allowed two and a half times that.
 func TestBoundaryFromSimulatedHolders(t *testing.T) {
 	dice := NewDice(2)
 	g := header("type", "spot", "strike", "years", "vol", "count")

@@ -1,6 +1,6 @@
 // Package american prices American calls and puts in the Black-Scholes model
 // with a continuous yield, as the European price plus the early-exercise premium
-// (Broadie and Detemple, Theorem 1.4.5).
+// (Broadie and Detemple, Theorem 1.4.5). It is in the engines layer.
 //
 // A call is the put with spot and strike exchanged, and rate and yield exchanged
 // (Proposition 1.4.7), so everything below the exported functions is about one

@@ -1,4 +1,4 @@
-// Package boundary finds the early-exercise boundary of the American put.
+// Package boundary finds the early-exercise boundary of the American put. It is in the engines layer.
 //
 // By put-call symmetry no call is needed, and by scaling a put with strike 1
 // and a life of 1 stands for every other. Its boundary B depends on three

@@ -1,6 +1,7 @@
 // Package learn fits pricing formulas and exercise boundaries to market data, as in Broadie,
 // Detemple, Ghysels and Torrès (1996a, 1996b) and section III of Lai and Wong. Every formula
 // is for price/strike in terms of spot/strike, so it serves at any level of the spot.
+// It is in the market layer.
 package learn
 
 import (

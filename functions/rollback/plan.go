@@ -76,10 +76,34 @@ type plan struct {
 }
 
 // newPlan lays out meshes on which the value is accurate for spots from low to high today.
+//
+// A mesh is even in x = ln S. Let Σ be the standard deviation of x from today to a segment's end,
+// s that over the segment alone, and G the logarithm of the forward's growth by then. The mesh spans
+//
+//	ln(low) + G − down·Σ  to  ln(high) + G + up·Σ,
+//
+// lowered by the dividends paid before it, where down and up lie between reach and farReach. Its step is
+//
+//	h = layer · max(min(Σ, shortSegment·s, widest), min(Σ, widest)/finest) / effort.nodes.
+//
+// The scheme's error goes as (h/Σ)², so each segment adds about as much of it as any other.
 func newPlan(p *Problem, low, high float64, effort Effort) *plan {
 	pl := &plan{Problem: p, segments: p.segments()}
 	pl.stages = make([]stage, len(pl.segments))
-	var total, growth, smallest float64 = 0, 0, p.Strike
+	low, high = math.Log(low), math.Log(high)
+	pl.wide = high-low > 2*deviation(pl.segments[0].variance()) // one deviation either side
+	pl.cover(pl.measure(low, high, effort))
+	return pl
+}
+
+func deviation(variance float64) float64 { return max(math.Sqrt(variance), leastSpread) }
+
+// window is the span of ln S that a segment's mesh must cover at its end, and the step that it wants.
+type window struct{ low, high, step float64 }
+
+// measure goes forward from today's span of ln S. It returns each segment's window, and sets its time steps.
+func (pl *plan) measure(low, high float64, effort Effort) []window {
+	var total, growth, smallest float64 = 0, 0, pl.Strike
 	for i := range pl.segments {
 		s := &pl.segments[i]
 		total, growth = total+s.variance(), growth+s.growth()
@@ -87,41 +111,44 @@ func newPlan(p *Problem, low, high float64, effort Effort) *plan {
 			smallest = min(smallest, s.dividend)
 		}
 	}
-	spread := max(math.Sqrt(total), leastSpread)
-	low, high = math.Log(low), math.Log(high)
-	pl.wide = high-low > 2*max(math.Sqrt(pl.segments[0].variance()), leastSpread)
-	away := (math.Log(p.Strike) - growth - (low+high)/2) / spread
+	spread := deviation(total)
+	away := (math.Log(pl.Strike) - growth - (low+high)/2) / spread // the strike, in deviations above the forward
 	down, up := min(max(pastStrike-away, reach), farReach), min(max(pastStrike+away, reach), farReach)
 	floor := math.Log(smallest) - math.Abs(growth) - linearBelow*spread - 1
 
-	type window struct{ low, high, step float64 }
 	windows := make([]window, len(pl.segments))
 	finest := min(max(finestBudget/float64(len(pl.segments)), 1), finestShare)
 	variance, reached := 0.0, 0.0
 	for i := range pl.segments {
 		s := &pl.segments[i]
 		variance += s.variance()
-		sd := max(math.Sqrt(variance), leastSpread)
+		sd := deviation(variance)
 		low, high = low+s.growth()-down*(sd-reached), high+s.growth()+up*(sd-reached)
 		reached = sd
 		wanted := max(min(sd, shortSegment*math.Sqrt(s.variance()), widest), min(sd, widest)/finest) / effort.nodes
-		if p.Style == option.American {
-			wanted *= p.layer(s)
+		if pl.Style == option.American {
+			wanted *= pl.layer(s)
 		}
 		windows[i] = window{low, high, max(wanted, (high-low)/(mostSpan*effort.nodes))}
 
-		share := max(s.length()/s.End*math.Sqrt(sd/spread), leastSteps*math.Sqrt(s.length()/p.Expiry))
+		// A segment gets its share of the time up to its end, less where little has diffused by then.
+		share := max(s.length()/s.End*math.Sqrt(sd/spread), leastSteps*math.Sqrt(s.length()/pl.Expiry))
 		pl.stages[i].steps = int(math.Ceil(effort.steps * share * max(1, sd/widest)))
 
+		// A drop may reach a spot of 0. The window then stops at floor, and keeps a width of at least a factor of e.
 		if s.dividend > 0 {
 			high = math.Log(max(math.Exp(high)-s.dividend, math.Exp(min(floor, high))))
 			low = math.Log(max(math.Exp(low)-s.dividend, math.Exp(min(floor, low, high-1))))
 		}
 	}
+	return windows
+}
 
+// cover goes back from expiry, and sets each segment's mesh.
+func (pl *plan) cover(windows []window) {
 	// The strike is a node at expiry. Going back, a segment keeps the nodes of the one
 	// after it where it can, and so needs no interpolation.
-	anchor := math.Log(p.Strike)
+	anchor := math.Log(pl.Strike)
 	for i := len(windows) - 1; i >= 0; i-- {
 		w := &windows[i]
 		if i+1 < len(windows) {
@@ -131,9 +158,8 @@ func newPlan(p *Problem, low, high float64, effort Effort) *plan {
 				w.step = next
 			}
 		}
-		pl.stages[i].mesh = grid.Cover(w.low, w.high, anchor, -p.Type.Sign()*w.step)
+		pl.stages[i].mesh = grid.Cover(w.low, w.high, anchor, -pl.Type.Sign()*w.step)
 	}
-	return pl
 }
 
 // layer is the factor, at most 1, by which a strong reason to exercise narrows the

@@ -48,9 +48,9 @@ func TestLockout(t *testing.T) {
 func TestRegionInTwoParts(t *testing.T) {
 	c, m := option.Contract{Type: option.Put, Strike: 100, Expiry: 0.25}, option.Market{Rate: 0.05, Yield: -0.02, Vol: 0.15}
 	p := flat(c, m, option.Dividend{Time: 0.1, Amount: 0.6})
-	main := Region(p, Standard)
-	reference.Near(t, "the far edge", main.Lower, 49.08, 0.75)
-	reference.Near(t, "the low part", RegionBelow(p, main.Lower, Standard).Upper, 0.4988, 0.005)
+	main, far, low := Region(p, Standard), (100.6*math.Exp(-0.005)-100)/math.Expm1(0.002), -100*math.Expm1(-0.005)
+	reference.Near(t, "the far edge", main.Lower, far, 0.015*far)
+	reference.Near(t, "the low part", RegionBelow(p, main.Lower, Standard).Upper, low, 0.01*low)
 	for spot, exercised := range map[float64]bool{0.3: true, 20: false, 80: true, main.Upper * 0.995: true, main.Upper * 1.005: false} {
 		if got := Price(p, spot, Standard) == c.Payoff(spot); got != exercised {
 			t.Errorf("at %v exercise is %v, in the region %v", spot, got, main)

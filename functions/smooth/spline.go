@@ -4,7 +4,8 @@
 //
 //	GCV = mean(w·(y − fit)²) / (1 − df/n)²,
 //
-// where df is the trace of the smoother and the weights have mean 1.
+// where df is the trace of the smoother and the weights have mean 1. The spline is solved
+// by Reinsch's band algorithm. The package is in the numerics layer.
 package smooth
 
 import (
