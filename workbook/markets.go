@@ -36,7 +36,7 @@ func marketSummary(read []string, fitted *valuation.Chain) (lines []string, prob
 	}
 	problems = append(problems, fitted.Payouts()...)
 	for _, p := range problems {
-		lines = append(lines, p.Error())
+		lines = append(lines, valuation.Line(&p))
 	}
 	return lines, problems
 }

@@ -39,6 +39,8 @@ const (
 	// forwardNoise is the error, as a share of the spot, of a stock's price that was not taken at
 	// the instant of its options' quotes. A quarter's dividend is several times more.
 	forwardNoise = 5e-4
+	// sameSpot is the gap within which a given spot is the quotes' own, rounded to a cent.
+	sameSpot = 1e-4
 	// nearSpans is the years within which spans between expiries show the running yield. Later
 	// ones are a quarter long, and would each hold a dividend.
 	nearSpans = 1.0 / 3
@@ -49,12 +51,12 @@ const (
 
 func (g *Group) newCarry() *carry {
 	m := g.Market
-	c := &carry{spot: m.SpotDoubt}
-	if m.Spot != m.ImpliedSpot {
-		c.spot = forwardNoise
-		if m.Contradicted {
-			c.spot += math.Abs(math.Log(m.Spot / m.ImpliedSpot))
-		}
+	c := &carry{spot: forwardNoise}
+	switch gap := math.Abs(math.Log(m.Spot / m.ImpliedSpot)); {
+	case gap < sameSpot:
+		c.spot = m.SpotDoubt + gap
+	case m.Contradicted:
+		c.spot += gap
 	}
 	for _, t := range m.Terms {
 		if t.Pairs > 0 {

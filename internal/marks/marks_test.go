@@ -142,6 +142,17 @@ func TestAdviceIsThatOfTheTrueMarket(t *testing.T) {
 	}
 }
 
+func TestTheImpliedSpotGivenBackGivesTheSameAdvice(t *testing.T) {
+	w := world{yield: -0.02}
+	implied := changed(w.rows(), func(r *Row) { r.SpotRule = market.ImplySpot })
+	spot := fitted(t, implied, nil).Market.Spot
+	given := changed(w.rows(), func(r *Row) { r.Spot, r.SpotRule = spot*(1+1e-12), market.ObeySpot })
+	fitted(t, given, nil)
+	for i := range given {
+		reference.Near(t, given[i].Contract, given[i].Mark(nil).AdviceYield, implied[i].Mark(nil).AdviceYield, 1e-4) // the search for a yield stops at 1e-7 over two days
+	}
+}
+
 func TestStepsInTheForward(t *testing.T) {
 	for name, c := range map[string]struct {
 		world

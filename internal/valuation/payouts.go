@@ -19,19 +19,19 @@ func (c *Chain) Payouts() (lines []problem.Problem) {
 		denied, missing := g.Steps()
 		if denied != nil {
 			lines = append(lines, problem.Problem{Kind: problem.Doubt, Field: "dividends", Value: amount(denied.Given), Message: fmt.Sprintf(
-				"warning: the dividends%s %s come to %s, but the calls and puts imply about %s; check the ex-dates and amounts, on which the exercise advice depends",
+				"the dividends%s %s come to %s, but the calls and puts imply about %s; check the ex-dates and amounts, on which the exercise advice depends",
 				c.of(g), between(g, denied), amount(denied.Given), amount(denied.Implied))})
 		}
 		// A European option depends on its forward alone.
 		if missing != nil && g.First().Style == option.American {
 			lines = append(lines, problem.Problem{Kind: problem.Doubt, Field: "dividends", Cure: "give it with --dividends", Message: fmt.Sprintf(
-				"warning: the calls and puts%s imply a dividend of %s or more %s, which is taken for a yield, so deep options' fair prices and deltas are rough",
+				"the calls and puts%s imply a dividend of %s or more %s, which is taken for a yield, so deep options' fair prices and deltas are rough",
 				c.of(g), amount(missing.Implied), between(g, missing))})
 		}
 		if t, ok := g.DeniedYield(); ok {
 			given := percent(g.Market.Yield(t.Years))
 			lines = append(lines, problem.Problem{Kind: problem.Doubt, Field: "yield", Value: given, Cure: "pass --yield implied to use theirs", Message: fmt.Sprintf(
-				"warning: the yield%s of %s is used, but the calls and puts imply %s up to %s", c.of(g), given, percent(t.Yield), moment(g, t.Years))})
+				"the yield%s of %s is used, but the calls and puts imply %s up to %s", c.of(g), given, percent(t.Yield), moment(g, t.Years))})
 		}
 	}
 	return abridged(lines, "dividends")

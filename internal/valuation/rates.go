@@ -39,6 +39,10 @@ func setRates(all []*contracts.Contract, rates []records.Rate) error {
 
 // curveOn returns the curve as seen from a day, which is 0 if it is not known, or else why there is none.
 func curveOn(day calendar.Date, rates []records.Rate) (*market.Curve, string) {
+	rates, err := records.RatesOn(rates, day)
+	if err != nil {
+		return nil, err.Error()
+	}
 	var points []records.Rate
 	for _, r := range rates {
 		if r.Date != 0 && day == 0 {
@@ -71,6 +75,9 @@ func (c *Chain) Curve() string {
 		low, high = min(low, c.rows[i].Rate), max(high, c.rows[i].Rate)
 	}
 	line := fmt.Sprintf("rate: from a zero curve of %d points", len(c.Rates))
+	if slices.ContainsFunc(c.Rates, func(r records.Rate) bool { return r.AsOf != c.Rates[0].AsOf }) {
+		line = "rate: from the latest zero curve up to the valuation date"
+	}
 	if low <= high {
 		line += fmt.Sprintf(", %.3f%% to %.3f%% at these expiries", 100*low, 100*high)
 	}

@@ -77,12 +77,20 @@ func (c *Chain) Spots() (lines []problem.Problem) {
 			p.Message = fmt.Sprintf("spot%s: the file's %s is replaced, since %s", c.of(g), p.Value, by)
 			p.Cure = fmt.Sprintf("pass --spot %.10g to keep it", g.GivenSpot)
 		default:
-			p.Message = fmt.Sprintf("warning: the spot%s of %s is used, but is contradicted: %s", c.of(g), p.Value, by)
+			p.Message = fmt.Sprintf("the spot%s of %s is used, but is contradicted: %s", c.of(g), p.Value, by)
 			p.Cure = "pass --spot implied to use theirs"
 		}
 		lines = append(lines, p)
 	}
 	return abridged(lines, "spot")
+}
+
+// Line words one of Spots or Payouts for a summary: under its field as the topic, or else as a warning.
+func Line(p *problem.Problem) string {
+	if strings.HasPrefix(p.Message, p.Field) {
+		return p.Error()
+	}
+	return "warning: " + p.Error()
 }
 
 // abridged cuts short the lines about a field.

@@ -61,7 +61,7 @@ func valued(t *testing.T, all []*contracts.Contract, s Settings) (c *Chain, rows
 	}
 	lines := append(c.Exercises(), c.Yields())
 	for _, p := range append(c.Spots(), c.Payouts()...) {
-		lines = append(lines, p.Error())
+		lines = append(lines, Line(&p))
 	}
 	return c, rows, strings.Join(lines, "\n")
 }
@@ -199,6 +199,11 @@ func TestAZeroCurve(t *testing.T) {
 		Near(t, "a future's yield", all[20*i].Yield, want, 1e-15)
 	}
 	if got := c.Curve(); got != "rate: from a zero curve of 3 points, 3.000% to 5.000% at these expiries" {
+		t.Error(got)
+	}
+	all = quoted(0, nil, nil)
+	c = Must(Fit(t.Context(), all, Settings{Rates: []records.Rate{{AsOf: quotedOn - 2, Years: 1, Rate: 0.01}, {AsOf: quotedOn - 1, Years: 1, Rate: 0.02}, {AsOf: quotedOn + 1, Years: 1, Rate: 0.03}}}))
+	if got := c.Curve(); got != "rate: from the latest zero curve up to the valuation date, 2.000% to 2.000% at these expiries" {
 		t.Error(got)
 	}
 	for want, rates := range map[string][]records.Rate{
