@@ -1,6 +1,7 @@
 // Package addin holds the built Excel add-in: the bridge that sends cell functions to
-// the service, and the task pane. The TypeScript is in src; its bundle is committed
-// and embedded, so that building Snell needs Go alone.
+// the service, and the task pane. It is the add-in layer, and holds no pricing. The
+// TypeScript is in src, and follows Microsoft's documentation of custom functions in a
+// shared runtime; its bundle is committed and embedded, so that building Snell needs Go alone.
 package addin
 
 //go:generate go run ./gen
@@ -11,6 +12,7 @@ import (
 	"fmt"
 	"io/fs"
 	"regexp"
+	"sync"
 )
 
 // ID is the add-in's identity, as in manifest.xml. Workbooks store it.
@@ -33,8 +35,11 @@ var (
 	assets embed.FS
 )
 
-// Script returns the bundle. It expects the catalogue in globalThis.snellCatalogue.
-func Script() []byte { return script }
+// Script returns the bundle, after the exchanges' calendars. It expects the catalogue in
+// globalThis.snellCatalogue.
+func Script() []byte { return wholeScript() }
+
+var wholeScript = sync.OnceValue(func() []byte { return append(exchanges(), script...) })
 
 // Page returns the task pane's HTML. Outside Excel it does without office.js, and so
 // without the internet.

@@ -43,6 +43,37 @@ test("an option that expires today has its hours left, on the exchange's clock",
   await type(page, "#price", { calendar: "US", asof: "16:30" });
   await says(page, "#advice", "Expiry has passed");
   assert.deepEqual(await marked(page), ["expiry"]);
+  // The day after Thanksgiving ends at 13:00, so 11:30 leaves the same hour and a half as at Eurex.
+  await type(page, "#price", { asof: "2026-11-27 11:30" });
+  await says(page, "#headline", "Price0.1044");
+  await says(page, "#advice", "Expires today. At this spot it ends worthless.");
+  // From Eurex's close at 17:30 to 17:30 the next day is a whole day: 0.4176.
+  await type(page, "#price", { calendar: "Eurex", asof: "today", expiry: "tomorrow 17:30" });
+  await says(page, "#headline", "Price0.4176");
+});
+
+test("dates with no year, and monthly expiries, follow the exchange's days", async () => {
+  const page = await open();
+  await type(page, "#price", { asof: "27 Feb", expiry: "june", dividends: "20 Mar 1; 2026-01-05 2" });
+  await says(page, "#market", "Fri 27 Feb 2026, at the close");
+  await says(page, "#market", "1 on Fri 20 Mar 2026 · 2 on Mon 5 Jan 2026, which has passed");
+  await says(page, "#contract", "Thu 18 Jun 2026, 111 days"); // the third Friday is Juneteenth
+  await type(page, "#price", { expiry: "19 Jun" });
+  await says(page, "#contract", "112 days: not a trading day");
+  await type(page, "#price", { expiry: "june", calendar: "UK" });
+  await says(page, "#contract", /Fri 19 Jun 2026, 112 days(?!:)/);
+});
+
+test("a region with a far edge, or in two parts, is told so", async () => {
+  const page = await open();
+  await type(page, "#price", { ...A_YEAR, vol: "10", rate: "-1", yield: "-2" });
+  // With both below 0, a put is not exercised under K·r/q = 50, and its edge rises from there with time to run.
+  await says(page, "#advice", /exercise at or below it, down to about 5\d\.\d\d\./);
+  await type(page, "#price", { rate: "5", yield: "-10", dividends: "183d 3" });
+  // Below the dividend of 3 the stock is gone by the ex-date, and waiting for that pays unless S < K(1 − e^(−r·t)) = 2.476.
+  await says(page, "#advice", /down to about \d+\.\d+, and again below 2\.4[67]\d*\./);
+  await says(page, "#eves", /second part, from 0 up to 2\.4[67]/);
+  await look(page, "two-parts");
 });
 
 test("the wrong field is marked and named, and no old figure stays beside it", async () => {
@@ -51,7 +82,8 @@ test("the wrong field is marked and named, and no old figure stays beside it", a
     ["spot", "abc", "70,5", "Spot must be a number"],
     ["vol", "0.25", "25", "Vol is in percent: type 25 for 25%"],
     ["dividends", "19 Mar", "", 'Dividends has the line "19 Mar"'],
-    ["price", "20", "35", /Price gives no vol: .*below the exercise value/],
+    ["dividends", "19 Mar 175", "", "Dividends has 175, which is not below Spot"],
+    ["price", "20", "35", /^No implied vol: price 20 is below the exercise value/],
     ["strike", "1" + "0".repeat(60), "105", "Strike: strike is"], // the service's refusal, by its type
   ]) {
     await type(page, "#price", { [name]: wrong });
@@ -99,7 +131,7 @@ test("legs add up, and break even where their payoffs say", async () => {
   await says(page, "#positions-said", "Expiry of leg 3 has passed");
   await type(page, ".leg:nth-child(3)", { expiry: "Jun 2026" });
   // A night's interest on the strike: 150 × 5% / 365, on 100 shares.
-  await says(page, "#positions-said", /Expect assignment on −1 × 150 put of 19 Jun tonight: its holders gain 2\.0[56]/);
+  await says(page, "#positions-said", /Expect assignment on −1 × 150 put of 18 Jun tonight: its holders gain 2\.0[56]/);
 });
 
 /** A chain priced by the service on a known smile, quoted to the cent, with no rate in it. */
@@ -139,9 +171,51 @@ test("a dropped chain shows its smile and tonight's list, and is downloaded fill
   assert.equal(readFileSync(await download.path()).toString("latin1", 0, 2), "PK");
 
   await drop(page, "#chain", "notes.txt", "nothing here");
+  // One file's dividends must not be applied to the next.
+  await page.waitForFunction(() => document.querySelector("#facts [name=dividends]").value === "");
+  assert.equal(await page.inputValue("#facts [name=rate]"), "4");
   await says(page, "#chain-said.problem", /no strike.*"nothing here".*Fill in Columns/i);
   assert.deepEqual(await marked(page), ["column"]);
   assert.ok(await page.locator("#marks").isHidden());
+});
+
+test("a date with no year counts from the chain's own day", async () => {
+  const page = await open({ time: "2026-12-21T15:00:00Z" });
+  await page.click("#tab-chain");
+  await type(page, "#facts", { rate: "4", dividends: "3 Mar 1.00" });
+  await drop(page, "#chain", "xyz.csv", await chainFile(page));
+  await says(page, "#facts", "1 on Tue 3 Mar 2026");
+  await says(page, "#tonight", /XYZ 2026-04-17 70 call0\.9/); // the dividend, less the interest on 70 for 45 days
+});
+
+test("dropped positions are valued, drawn and downloaded", async () => {
+  const page = await open();
+  await page.click("#tab-positions");
+  await drop(page, "#positions", "mine.csv", [
+    "Underlying,Type,Strike,Expiry,Quantity,Price,Spot,Date,Style",
+    "XYZ,put,100,2027-03-02,2,6.0904,100,2026-03-02,american", // at a vol of 20%
+    "XYZ,stock,,,100,100,100,2026-03-02,",
+    "XYZ,put,150,2026-06-18,-1,50,100,2026-03-02,american",
+    "ABC,put,100,2027-03-02,1,5.5735,100,2026-03-02,european", // Black-Scholes at 20%
+  ].join("\n"));
+  await says(page, "#book-said", /no rate.*Fill in Rate\./i);
+  assert.ok(await page.locator("#legs").isHidden());
+  await type(page, "#book-facts", { rate: "5" });
+  await says(page, "#book-headline", "Value6,775.43Positions4"); // 1,218.08 + 10,000 − 5,000 + 557.35
+  await says(page, "#book-rows", /\+2 × XYZ 2027-03-02 100 put20\.00%1,218\.08−82\.2/);
+  await says(page, "#book-due", /expect assignment.*150 put/);
+  await page.locator("#book-chart canvas").waitFor();
+  await look(page, "book");
+  await page.selectOption("#book-underlying", "ABC");
+  await says(page, "#book-even", "Breaks even at 94.43 on 2 Mar.");
+  assert.doesNotMatch(await page.innerText("#positions"), /--\w/);
+
+  const [download] = await Promise.all([page.waitForEvent("download"), page.click("#book-download")]);
+  assert.equal(download.suggestedFilename(), "mine-risk.xlsx");
+  assert.equal(readFileSync(await download.path()).toString("latin1", 0, 2), "PK");
+  await page.click("#book-close");
+  await says(page, "#positions-headline:visible", "Value");
+  assert.ok(await page.locator("#book").isHidden());
 });
 
 test("every function's help link opens its help, and search knows the usual names", async () => {

@@ -90,7 +90,7 @@ export async function startRig() {
   const browser = await chromium.launch({
     executablePath: process.env.CHROMIUM,
     env: { ...process.env, HOME: home },
-    args: ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"],
+    args: ["--disable-background-networking", "--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"],
   });
   return rig;
 }

@@ -12,7 +12,8 @@ function compiled(name) {
 }
 const [{ readAmount, readDate, readDividend, readPercent }, { iso }, format] = await Promise.all(["typing", "dates", "format"].map((name) => import(compiled(name))));
 
-const TODAY = 46377; // Monday 2026-12-21
+globalThis.snellExchanges = { US: { holidays: [46556] } }; // Friday 2027-06-18
+const TODAY = { today: 46377, calendar: "US" }; // Monday 2026-12-21
 const each = (cases, read) => assert.deepEqual(Object.fromEntries(Object.keys(cases).map((text) => [text, read(text)])), cases);
 const dateIn = (locale) => (text) => {
   const serial = readDate(text, TODAY, locale);
@@ -22,7 +23,7 @@ const dateIn = (locale) => (text) => {
 test("amounts", () => {
   each({
     "1234.5": 1234.5, "$1,234.50": 1234.5, "1.234,50 €": 1234.5, "1 234,5": 1234.5, "1'234.5": 1234.5, "70,5": 70.5, ".5": 0.5, "5.": 5, "1,234": 1234,
-    "1,234,567": 1234567, "0,125": 0.125, "1.085": 1.085, "(12)": -12, "−3": -3, "-$3": -3, "12 1/2": 12.5,
+    "1,234,567": 1234567, "0,125": 0.125, "1.085": 1.085, "(12)": -12, "−3": -3, "-$3": -3, "12 1/2": 12.5, "95k": 95000, "$1.15K": 1150,
     "": undefined, "1,23,4": undefined, "1.2.3": undefined, "12 5": undefined, "abc": undefined, "5%": undefined, "3/19": undefined, "1,234,56": undefined,
   }, (text) => readAmount(text, "en-US"));
   assert.equal(readAmount("1,234", "de-DE"), 1.234);
@@ -35,12 +36,13 @@ test("dates", () => {
   each({
     ...Object.fromEntries(march19.map((text) => [text, "2027-03-19"])),
     today: "2026-12-21", 0: "2026-12-21", tomorrow: "2026-12-22", fri: "2026-12-25", monday: "2026-12-21", "2w": "2027-01-04", "3m": "2027-03-21", "1.5y": "2028-06-21",
-    "21 Dec": "2026-12-21", "20 Dec": "2027-12-20", dec: "2027-12-17", "Mar 27": "2027-03-27", "3/4/27": "2027-03-04", "3.4.27": "2027-04-03", sept: "2027-09-17",
+    "21 Dec": "2026-12-21", "20 Dec": "2027-12-20", dec: "2027-12-17", "Mar 27": "2027-03-27", "3/4/27": "2027-03-04", "3.4.27": "2027-04-03", sept: "2027-09-17", june: "2027-06-17",
     "10:30": "2026-12-21 10:30", "3pm": "2026-12-21 15:00", "today 9:30": "2026-12-21 09:30", "2027-03-19T09:30:00": "2027-03-19 09:30", "19 Mar at 12:15 am": "2027-03-19 00:15",
     "": undefined, "2027-02-30": undefined, "31 Apr": undefined, "13/13/27": undefined, "1.5": undefined, "19 Mar 202": undefined, "soon": undefined, "25:00": undefined, "19 Mar 2027 1.75": undefined,
   }, dateIn("en-US"));
   each({ "3/4/27": "2027-04-03", "3/19/27": "2027-03-19" }, dateIn("en-GB"));
-  assert.equal(iso(readDate("2m", 46387, "en-US")), "2027-02-28"); // from 31 December
+  assert.equal(iso(readDate("2m", { ...TODAY, today: 46387 }, "en-US")), "2027-02-28"); // from 31 December
+  each({ "18 Dec": "2026-12-18", "12/18": "2026-12-18", "4 Jan": "2027-01-04", "2d": "2026-12-23" }, (text) => iso(readDate(text, { ...TODAY, earliest: 46200 }, "en-US")));
 });
 
 test("dividends", () => {

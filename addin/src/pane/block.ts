@@ -1,6 +1,7 @@
 // Lays the calculator's contract out for a sheet: labelled inputs, then formulas that refer to them.
 
-import { isTimed, now, partsOf } from "./dates";
+import { isTimed, partsOf } from "./dates";
+import { beside, now } from "./exchange";
 import { decimalsFor } from "./format";
 import type { Market } from "./market";
 import type { Contract } from "./price";
@@ -17,8 +18,13 @@ const ADVICE = { earlypremium: "Over European", boundary: "Critical spot", exerc
 
 /** A formula gives the same day in either date system, where a serial number would not. */
 function dateFormula(serial: number): string {
-  const { year, month, day, hour, minute } = partsOf(serial);
-  return `=DATE(${year},${month},${day})${isTimed(serial) ? `+TIME(${hour},${minute},0)` : ""}`;
+  const { year, month, day } = partsOf(serial);
+  return `=DATE(${year},${month},${day})${plusTime(serial)}`;
+}
+
+function plusTime(serial: number): string {
+  const { hour, minute } = partsOf(serial);
+  return isTimed(serial) ? `+TIME(${hour},${minute},0)` : "";
 }
 
 function dateFormat(serial: number): string {
@@ -26,16 +32,17 @@ function dateFormat(serial: number): string {
 }
 
 /** NOW() is cut to the minute, or each answer would change it and start another calculation. */
-function asOfFormula(market: Market): string {
-  if (market.follows === undefined) return dateFormula(market.asof);
-  if (market.follows === "today") return "=TODAY()";
-  const hours = Math.round(96 * (now(market.calendar) - now(""))) / 4;
+function asOfFormula(market: Market, moment: number): string {
+  if (market.follows === undefined) return dateFormula(moment);
+  if (market.follows === "today") return `=TODAY()${plusTime(moment)}`;
+  const hours = Math.round(96 * (now(market.calendar) - now())) / 4;
   return `=INT(NOW()*1440)/1440${hours === 0 ? "" : `${hours > 0 ? "+" : ""}${hours}/24`}`;
 }
 
 export function block(market: Market, contract: Contract, top: number, left: number): Block {
   const at = (row: number, column = 1): string => `${columnName(left + column)}${top + row + 1}`;
   const [type, spot, strike, expiry, rate, carry, vol, asof, quote] = [0, 1, 2, 3, 4, 5, 6, 7, 8].map((row) => at(row));
+  const moment = beside(market.asof, contract.expiry, market.calendar);
   const american = contract.family === "AMER";
   const money = `0.${"0".repeat(decimalsFor(market.spot, 7))}`;
   // On a future, rho is two outputs together, so it has a formula of its own.
@@ -56,7 +63,7 @@ export function block(market: Market, contract: Contract, top: number, left: num
     ["Rate", market.rate, SHARE],
     ["Yield", market.future ? `=${rate}` : market.yield, SHARE],
     contract.quote === undefined ? ["Vol", contract.vol, SHARE] : ["Implied vol", implied, SHARE],
-    ["As of", asOfFormula(market), dateFormat(market.asof)],
+    ["As of", asOfFormula(market, moment), dateFormat(moment)],
   ];
   if (contract.quote !== undefined) rows.push(["Market price", contract.quote, GENERAL]);
   rows.push(...outputs.map(([name, label], i): Row => [label, i === 0 ? spill : "", name === "gamma" ? "0.000000" : money]));

@@ -2,19 +2,19 @@
 
 import { request } from "../service";
 import { byId, onPress, tell } from "./dom";
-import { readFacts } from "./facts";
+import { Facts } from "./facts";
 import { type Upload, download, takeFiles } from "./files";
 import * as form from "./form";
-import { MARK_OUTPUTS, type Marks, showMarks, showSmile } from "./marks";
+import { MARK_OUTPUTS, showMarks, showSmile } from "./marks";
 import { type Plan, type Selection, readSelection, writePlan } from "./selection";
 import { inExcel } from "./sheet";
+import { type Table, rowsOf } from "./table";
 
 let source: Upload | Selection | undefined;
+let facts: Facts;
 
-function queryWith(more: Record<string, string>): string {
-  const query = readFacts(byId("facts"));
-  for (const [name, value] of Object.entries(more)) query.set(name, value);
-  return query.toString();
+function dayOf(marks: Table): number | undefined {
+  return rowsOf(marks).find((row) => row.date("date") !== undefined)?.date("date");
 }
 
 function offer(button: "write" | "download" | undefined): void {
@@ -28,7 +28,8 @@ async function value(signal: AbortSignal): Promise<void> {
   const [name, body, place] = "grid" in from ? [from.sheet, from.grid, from.place] : [from.name, from.bytes, {}];
   offer(undefined);
   tell(byId("chain-said"), `Valuing ${name}…`);
-  const marks = await request<Marks>(`/v1/marks?${queryWith({ ...place, outputs: MARK_OUTPUTS })}`, body, signal);
+  const route = `/v1/marks?${new URLSearchParams({ ...place, outputs: MARK_OUTPUTS }).toString()}`;
+  const marks = await facts.ask((query) => request<Table>(`${route}&${query}`, body, signal), dayOf, signal);
   if (signal.aborted) return;
   showMarks(marks);
   tell(byId("chain-said"), `Valued ${name}.`);
@@ -36,7 +37,7 @@ async function value(signal: AbortSignal): Promise<void> {
 }
 
 function word(reason: unknown): string {
-  return form.blame(byId("facts"), reason);
+  return form.blame(facts.place, reason);
 }
 
 function fail(reason: unknown): void {
@@ -49,6 +50,7 @@ const update = form.latest(value, fail);
 
 function take(chain: Upload | Selection): void {
   source = chain;
+  facts.turnTo("grid" in chain ? `${chain.sheet}!${chain.place.origin}` : chain.name);
   showMarks(undefined);
   update();
 }
@@ -56,7 +58,7 @@ function take(chain: Upload | Selection): void {
 async function write(): Promise<string> {
   if (source === undefined || !("grid" in source)) throw new Error("Read the chain first.");
   const { sheet, grid, place, target } = source;
-  const plan = await request<Plan>(`/v1/chain?${queryWith({ ...place, target })}`, grid);
+  const plan = await request<Plan>(`/v1/chain?${facts.query({ ...place, target })}`, grid);
   await inExcel((context) => writePlan(context, sheet, plan));
   offer(undefined);
   return `Filled ${plan.area}.`;
@@ -64,18 +66,12 @@ async function write(): Promise<string> {
 
 async function save(): Promise<string> {
   if (source === undefined || "grid" in source) throw new Error("Drop a file first.");
-  return await download(`/v1/fill?${queryWith({ format: /\.xlsm$/i.test(source.name) ? "xlsm" : "xlsx" })}`, source, "-snell");
+  return await download(`/v1/fill?${facts.query({ format: /\.xlsm$/i.test(source.name) ? "xlsm" : "xlsx" })}`, source, "-snell");
 }
 
 export function startChain(): void {
-  // A chain can take seconds, so it waits for a pause in the typing.
-  const PAUSE_MS = 400;
-  let pause: number | undefined;
-  byId("facts").addEventListener("input", () => {
-    offer(undefined);
-    clearTimeout(pause);
-    pause = setTimeout(update, PAUSE_MS);
-  });
+  facts = new Facts(byId("facts"));
+  facts.watch(() => offer(undefined), update);
   byId("smile-expiry").addEventListener("input", showSmile);
   byId("read").addEventListener("click", () => void inExcel(readSelection).then(take, fail));
   onPress(byId("write"), byId("chain-said"), write, word);

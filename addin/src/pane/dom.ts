@@ -44,9 +44,10 @@ export function list(place: HTMLElement, rows: [string, string][]): void {
   place.replaceChildren(...rows.map(([name, value]) => element("div", {}, element("dt", {}, name), element("dd", {}, value))));
 }
 
-/** Fills a table. With no rows it is left empty, and so hidden. */
+/** Fills a table. A cell beyond the header's is a note, and goes under its row. With no rows the table is left empty, and so hidden. */
 export function fillTable(table: HTMLElement, header: string[], rows: string[][]): void {
-  const line = (tag: "th" | "td", cells: string[]): HTMLElement => element("tr", {}, ...cells.map((cell) => element(tag, {}, cell)));
+  const line = (tag: "th" | "td", cells: string[]): HTMLElement => element("tr", {}, ...cells.slice(0, header.length).map((cell) => element(tag, {}, cell)));
+  const note = (text = ""): HTMLElement[] => (text === "" ? [] : [element("tr", { className: "note" }, element("td", { colSpan: header.length }, text))]);
   if (rows.length === 0) table.replaceChildren();
-  else table.replaceChildren(element("thead", {}, line("th", header)), element("tbody", {}, ...rows.map((row) => line("td", row))));
+  else table.replaceChildren(element("thead", {}, line("th", header)), ...rows.map((row) => element("tbody", {}, line("td", row), ...note(row[header.length]))));
 }

@@ -2,17 +2,17 @@
 
 import { type Problem, Refusal, messageOf } from "../service";
 import { spelt } from "./dates";
-import { readAmount, readDate, readDividend, readPercent } from "./typing";
+import { type Reckoning, readAmount, readDate, readDividend, readPercent } from "./typing";
 
 export type Field = HTMLInputElement | HTMLTextAreaElement | HTMLSelectElement;
 
-/** A fault in what was typed. */
+/** A fault in what was typed. A complaint in lower case follows the field's name, and a sentence stands alone. */
 export class Mistake extends Error {
   constructor(
     readonly field: Field,
     complaint: string,
   ) {
-    super(`${nameOf(field)} ${complaint}`);
+    super(/^[a-z]/.test(complaint) ? `${nameOf(field)} ${complaint}` : complaint);
   }
 }
 
@@ -74,33 +74,42 @@ export function rate(field: Field): number {
   return percentage(field, -100, 100, 0.1);
 }
 
-export function date(field: Field, today: number): number {
-  const serial = readDate(field.value, today, navigator.language);
+export function date(field: Field, from: Reckoning): number {
+  const serial = readDate(field.value, from, navigator.language);
   echo(field, serial === undefined ? "" : spelt(serial));
   if (serial === undefined) throw new Mistake(field, isBlank(field) ? "is needed." : "must be a date, such as 2027-03-19, 19 Mar, 3/19/27 or 30d.");
   return serial;
 }
 
-/** Reads each line of a field. A first line with no digit is a pasted header. */
+/** Reads a valuation date, which is as likely past as to come: with no year it is the nearest such day. */
+export function valuationDate(field: Field, from: Reckoning): number {
+  return date(field, { ...from, earliest: from.today - 182 });
+}
+
+/** Reads each line of a field, or each part between semicolons. A first line with no digit is a pasted header. */
 function lines<Item>(field: Field, read: (line: string) => Item | undefined, wanted: string): Item[] {
   echo(field, "");
   const all = field.value.split("\n").filter((line) => line.trim() !== "");
   const hasHeader = all.length > 1 && !/\d/.test(all[0] ?? "") && read(all[0] ?? "") === undefined;
-  return all.slice(hasHeader ? 1 : 0).map((line) => {
+  const parts = (line: string): string[] => {
+    const split = line.split(";").filter((part) => part.trim() !== "");
+    return split.length > 0 && split.every((part) => read(part) !== undefined) ? split : [line];
+  };
+  return all.slice(hasHeader ? 1 : 0).flatMap(parts).map((line) => {
     const item = read(line);
     if (item === undefined) throw new Mistake(field, `has the line "${line.trim()}", but each must be ${wanted}.`);
     return item;
   });
 }
 
-export function dividends(field: Field, today: number): [number, number][] {
-  const all = lines(field, (line) => readDividend(line, today, navigator.language), "an ex-date and an amount, such as 2027-03-19 1.75");
-  echo(field, all.map(([exDate, cash]) => `${cash} on ${spelt(exDate)}`).join(" · "));
+export function dividends(field: Field, from: Reckoning): [number, number][] {
+  const all = lines(field, (line) => readDividend(line, from, navigator.language), "an ex-date and an amount, such as 2027-03-19 1.75");
+  echo(field, all.map(([exDate, cash]) => `${cash} on ${spelt(exDate)}${exDate <= from.today ? ", which has passed" : ""}`).join(" · "));
   return all;
 }
 
-export function dates(field: Field, today: number): number[] {
-  const all = lines(field, (line) => readDate(line, today, navigator.language), "a date, such as 2027-01-28");
+export function dates(field: Field, from: Reckoning): number[] {
+  const all = lines(field, (line) => readDate(line, from, navigator.language), "a date, such as 2027-01-28");
   echo(field, all.map(spelt).join(" · "));
   return all;
 }
@@ -132,7 +141,13 @@ export function word(form: ParentNode, problem: Problem): string {
 export function blame(form: ParentNode, reason: unknown): string {
   if (reason instanceof Mistake) mark(reason.field);
   if (!(reason instanceof Refusal)) return messageOf(reason);
-  return reason.problems.length > 0 ? reason.problems.map((problem) => word(form, problem)).join(" ") : sentence(reason.message);
+  if (reason.problems.length === 0) return sentence(reason.message);
+  const sentences = reason.problems.map((problem) => word(form, problem));
+  // One value for every row is the wrong cure if the table has the column, under a header that is not known.
+  const columns = findField(form, "column");
+  const lacking = reason.problems.find(({ kind, field }) => kind === "missing" && ["expiry", "type"].includes(field ?? ""))?.field;
+  if (columns !== undefined && lacking !== undefined) sentences.push(`If the table has a column for the ${lacking}, name it under More, in ${nameOf(columns)}: ${lacking}=its header.`);
+  return sentences.join(" ");
 }
 
 /** Returns a function that starts some work and abandons its last run, so that figures never lag what is typed. */

@@ -1,8 +1,9 @@
 // The market that the Price and Positions tabs share. It is one form, which moves to the open tab.
 
 import type { Cell, Grid } from "../service";
-import { MINUTE, cityOf, closeOf, expiryFor, now, spelt } from "./dates";
+import { MINUTE, spelt } from "./dates";
 import { byId } from "./dom";
+import { beside, clockOf, closeOf, isOpen, now } from "./exchange";
 import * as form from "./form";
 import { counted } from "./format";
 
@@ -28,8 +29,8 @@ function readAsOf(calendar: string): Pick<Market, "asof" | "follows"> {
   const text = field.value.trim().toLowerCase();
   const moment = now(calendar);
   const follows = text === "" || text === "now" ? "now" : text === "today" ? text : undefined;
-  const asof = follows === "now" ? moment : form.date(field, Math.floor(moment));
-  form.echo(field, `${spelt(asof)}${Number.isInteger(asof) ? ", at the close" : ` ${cityOf(calendar) ?? ""}`}`);
+  const asof = follows === "now" ? moment : form.valuationDate(field, { today: Math.floor(moment), calendar });
+  form.echo(field, `${spelt(asof)}${Number.isInteger(asof) ? ", at the close" : ` ${clockOf(calendar)}`}`);
   return { asof, follows };
 }
 
@@ -42,22 +43,26 @@ export function readMarket(): Market {
   const rate = form.rate(marketField("rate"));
   if (future) return { spot, rate, yield: rate, future, ...when, calendar, dividends: [] };
   const carry = form.isBlank(marketField("yield")) ? 0 : form.rate(marketField("yield"));
-  return { spot, rate, yield: carry, future, ...when, calendar, dividends: form.dividends(marketField("dividends"), Math.floor(when.asof)) };
+  const dividends = form.dividends(marketField("dividends"), { today: Math.floor(when.asof), calendar });
+  const [, tooLarge] = dividends.find(([, cash]) => cash >= spot) ?? [];
+  if (tooLarge !== undefined) throw new form.Mistake(marketField("dividends"), `has ${tooLarge}, which is not below Spot. Give the cash for one share, in the same units.`);
+  return { spot, rate, yield: carry, future, ...when, calendar, dividends };
 }
 
 /** Reads an expiry that has not passed. Spans such as 30d count from the valuation date. */
 export function readExpiry(field: form.Field, market: Market): number {
-  const typed = form.date(field, Math.floor(market.asof));
+  const typed = form.date(field, { today: Math.floor(market.asof), calendar: market.calendar });
   const left = closeOf(typed, market.calendar) - closeOf(market.asof, market.calendar);
   if (left < -MINUTE / 2) throw new form.Mistake(field, `has passed: the option ended on ${spelt(closeOf(typed, market.calendar))}. To value it before then, change As of.`);
   const days = Math.floor(typed) - Math.floor(market.asof);
-  form.echo(field, `${spelt(typed)}, ${days > 0 ? counted(days, "day") : `${(24 * Math.max(left, 0)).toFixed(1)} hours`}`);
-  return expiryFor(typed, market.asof, market.calendar);
+  const closed = isOpen(typed, market.calendar) ? "" : ": not a trading day";
+  form.echo(field, `${spelt(typed)}, ${days > 0 ? counted(days, "day") : `${(24 * Math.max(left, 0)).toFixed(1)} hours`}${closed}`);
+  return beside(typed, market.asof, market.calendar);
 }
 
-/** Returns the arguments dividends and asof. */
-export function datedArguments(market: Market, asof = market.asof): (Cell | Grid)[] {
-  return [market.dividends.length > 0 ? market.dividends : null, asof];
+/** Returns the arguments dividends and asof, for a contract with an expiry. */
+export function datedArguments(market: Market, expiry: number, asof = market.asof): (Cell | Grid)[] {
+  return [market.dividends.length > 0 ? market.dividends : null, beside(asof, expiry, market.calendar)];
 }
 
 /** Returns spots for a chart: evenly spaced over some levels and two standard deviations about them, with the levels too. */

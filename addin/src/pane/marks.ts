@@ -1,58 +1,12 @@
 // Shows a valued chain: what was read, tonight's list, and one expiry's smile and contracts.
 
-import type { Cell, Problem } from "../service";
 import { type Picture, showChart } from "./chart";
 import { byId, element, fillTable, list, tell } from "./dom";
-import * as form from "./form";
-import { counted, fixed, level, percent, price, total } from "./format";
-
-/** The answer of /v1/marks. */
-export interface Marks {
-  summary: Problem[];
-  columns: string[];
-  rows: Cell[][];
-}
+import { counted, fixed, level, percent, total } from "./format";
+import { type Row, type Table, rowsOf, showSummary, topicOf } from "./table";
 
 /** The outputs that are needed beyond those of a tidy table. */
 export const MARK_OUTPUTS = "bidiv,askiv,fairvol,forward,exercisegain";
-
-/** A row of the tidy table. A figure that does not exist is null. */
-class Row {
-  constructor(
-    private readonly columns: Map<string, number>,
-    private readonly cells: Cell[],
-  ) {}
-
-  private cell(name: string): Cell | undefined {
-    return this.cells[this.columns.get(name) ?? -1];
-  }
-
-  number(name: string): number | null {
-    const cell = this.cell(name);
-    return typeof cell === "number" ? cell : null;
-  }
-
-  text(name: string): string {
-    const cell = this.cell(name);
-    return typeof cell === "object" || cell === undefined ? "" : String(cell);
-  }
-
-  show(name: string, how: (x: number) => string): string {
-    const x = this.number(name);
-    return x === null ? "" : how(x);
-  }
-
-  get advised(): boolean {
-    return this.cell("exercise") === true;
-  }
-
-  get expiry(): string {
-    return this.text("expiry") || this.show("years", (years) => `${fixed(years, 3)} years`);
-  }
-
-  /** A price in this row's market. */
-  money = (x: number): string => price(x, this.number("spot") ?? 100);
-}
 
 const MOST_LISTED = 200;
 const SHARES = 100;
@@ -115,7 +69,7 @@ export function showSmile(): void {
   showChart("smile-chart", smilePicture(rows));
   fillTable(
     byId("contracts"),
-    ["Contract", "Market", "IV", "Fitted", "Delta", "Theta", "Vega", "Note"],
+    ["Contract", "Market", "IV", "Fitted", "Delta", "Theta", "Vega"],
     rows.map((row) => [
       `${row.text("strike")} ${row.text("type")}`,
       row.show("market", (x) => fixed(x, Math.min(Math.max(String(Number(x.toPrecision(10))).split(".")[1]?.length ?? 0, 2), 6))),
@@ -127,6 +81,10 @@ export function showSmile(): void {
       row.text("note"),
     ]),
   );
+  // The table opens at the money.
+  const nearest = rows.findIndex((row) => (row.number("strike") ?? 0) >= (row.number("spot") ?? 0));
+  const [line, frame] = [byId("contracts").querySelectorAll("tbody")[nearest], byId("contracts").parentElement];
+  frame?.scrollTo(0, (line?.offsetTop ?? 0) - frame.clientHeight / 2);
 }
 
 function showTonight(rows: Row[]): number {
@@ -135,28 +93,25 @@ function showTonight(rows: Row[]): number {
   tell(byId("tonight-said"), advised.length === 0 ? "Nothing in this chain should be exercised early tonight." : `${counted(advised.length, "contract")}, the largest gain over holding first${cut}.`);
   fillTable(
     byId("tonight"),
-    ["Contract", "Gain", `On ${SHARES}`, ""],
+    ["Contract", "Gain", `On ${SHARES}`],
     advised.slice(0, MOST_LISTED).map((row) => [
-      `${row.text("underlying")} ${row.expiry} ${row.text("strike")} ${row.text("type")}`.trim(),
+      row.name,
       row.show("exercisegain", row.money),
       row.show("exercisegain", (gain) => total(SHARES * gain)),
       // A bid has a vol only if it is above the exercise value.
-      row.number("bidiv") === null ? "" : "the bid pays more",
+      row.number("bidiv") === null ? "" : "selling at the bid pays more",
     ]),
   );
   return advised.length;
 }
 
 /** Shows a chain, or with none takes the last away. */
-export function showMarks(marks: Marks | undefined): void {
+export function showMarks(marks: Table | undefined): void {
   byId("marks").hidden = marks === undefined;
   if (marks === undefined) return;
-  const columns = new Map(marks.columns.map((name, i) => [name, i]));
-  const rows = marks.rows.map((cells) => new Row(columns, cells));
-  const lines = (doubts: boolean): HTMLElement[] =>
-    marks.summary.filter((line) => (line.kind !== "note") === doubts).map((line) => element("li", {}, doubts ? form.word(byId("facts"), line) : line.message));
-  byId("doubts").replaceChildren(...lines(true));
-  byId("recognised").replaceChildren(...lines(false));
+  const rows = rowsOf(marks);
+  // Tonight's contracts have a list of their own.
+  showSummary(marks.summary.filter((line) => topicOf(line) !== "exercise tonight"), byId("facts"), byId("doubts"), byId("recognised"));
 
   smiles = groupSmiles(rows);
   const select = byId<HTMLSelectElement>("smile-expiry");

@@ -1,5 +1,6 @@
 // The task pane's frame: its tabs, its theme, and whether it is inside Excel.
 
+import { startBook } from "./book";
 import { redrawCharts } from "./chart";
 import { startChain } from "./chain";
 import { byId } from "./dom";
@@ -81,6 +82,7 @@ export function startPane(): void {
   startTabs();
   startPrice();
   startPositions();
+  startBook();
   startChain();
   startHelp();
   startStatus();

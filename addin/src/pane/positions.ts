@@ -1,13 +1,16 @@
 // Several legs on one underlying: their Greeks, tonight's advice, and profit against the spot.
 
 import { type Call, type Grid, evaluate, figure } from "../service";
-import { type Picture, showChart } from "./chart";
-import { closeOf, dayAndMonth, iso, monthlyExpiry, now, partsOf } from "./dates";
+import { closeBook } from "./book";
+import { showChart } from "./chart";
+import { dayAndMonth, iso, partsOf } from "./dates";
 import { byId, fillTable, list, tell } from "./dom";
+import { closeOf, monthlyExpiry, now } from "./exchange";
 import * as form from "./form";
-import { level, price, signed, total } from "./format";
-import { type Market, datedArguments, readExpiry, readMarket, spotsAround, yearsTo } from "./market";
+import { price, signed, total } from "./format";
+import { type Market, datedArguments, readExpiry, readMarket, yearsTo } from "./market";
 import type { Contract } from "./price";
+import { type Holding, profitPicture } from "./profit";
 
 interface Leg {
   name: string;
@@ -58,6 +61,7 @@ let isExample = true;
 
 /** Adds the calculator's contract as a long leg. */
 export function addLeg({ type, family, strike, expiry, vol, quote }: Contract): void {
+  closeBook();
   if (isExample) byId("legs").replaceChildren();
   isExample = false;
   const kind = family === "EURO" ? `European ${type}` : type;
@@ -87,13 +91,7 @@ function readLeg(row: HTMLElement, market: Market, multiplier: number): Leg {
 }
 
 function callOn(market: Market, option: Contract, fn: string, spot: number | Grid, asof = market.asof): Call {
-  return { fn: option.family + fn, args: [option.type, spot, option.strike, option.expiry, market.rate, market.yield, option.vol, ...datedArguments(market, asof)] };
-}
-
-/** Evaluates a call for each option, and gives the underlying's legs an empty result. */
-async function forOptions(legs: Leg[], callFor: (option: Contract) => Call, signal: AbortSignal): Promise<Grid[]> {
-  const results = await evaluate(legs.flatMap(({ option }) => (option === undefined ? [] : [callFor(option)])), signal);
-  return legs.map(({ option }) => (option === undefined ? [] : (results.shift() ?? [])));
+  return { fn: option.family + fn, args: [option.type, spot, option.strike, option.expiry, market.rate, market.yield, option.vol, ...datedArguments(market, option.expiry, asof)] };
 }
 
 async function value(market: Market, legs: Leg[], signal: AbortSignal): Promise<Valued[]> {
@@ -101,17 +99,17 @@ async function value(market: Market, legs: Leg[], signal: AbortSignal): Promise<
     const { fn, args } = callOn(market, option, "GREEKS", market.spot);
     return { fn, args: [...args, "price,delta,gamma,theta,vega,exercise,exercisegain", ...(option.family === "AMER" ? [market.calendar] : [])] };
   };
-  const results = await forOptions(legs, greeks, signal);
-  return legs.map((leg, i) => {
-    const row = leg.option === undefined ? [market.spot, 1, 0, 0, 0] : (results[i]?.[0] ?? []);
+  const results = await evaluate(legs.flatMap(({ option }) => (option === undefined ? [] : [greeks(option)])), signal);
+  return legs.map((leg) => {
+    const row = leg.option === undefined ? [market.spot, 1, 0, 0, 0] : (results.shift()?.[0] ?? []);
     const worth = figure(row[0]);
     const advised = row[5] === true && leg.option?.family === "AMER";
     return { ...leg, cost: leg.cost ?? worth, value: worth, greeks: row.slice(1, 5).map(figure), gain: advised ? figure(row[6]) : undefined };
   });
 }
 
-function sum(legs: Valued[], ofUnit: (leg: Valued, i: number) => number): number {
-  return legs.reduce((all, leg, i) => all + leg.units * ofUnit(leg, i), 0);
+function sum(legs: Valued[], ofUnit: (leg: Valued) => number): number {
+  return legs.reduce((all, leg) => all + leg.units * ofUnit(leg), 0);
 }
 
 function showFigures(market: Market, legs: Valued[]): void {
@@ -132,46 +130,24 @@ function showFigures(market: Market, legs: Valued[]): void {
   tell(byId("positions-said"), tonight.join(" ") || "Nothing to exercise tonight, and no assignment is likely.");
 }
 
-/** Returns the spots at which a profit crosses 0. */
-function breakEvens(spots: number[], profits: number[]): number[] {
-  return spots.slice(1).flatMap((spot, i) => {
-    const [before = 0, after = 0, from = 0] = [profits[i], profits[i + 1], spots[i]];
-    return before < 0 !== after < 0 ? [from + ((spot - from) * before) / (before - after)] : [];
+async function drawProfit(market: Market, legs: Valued[], signal: AbortSignal): Promise<void> {
+  const ends = legs.flatMap(({ option }) => (option === undefined ? [] : [closeOf(option.expiry, market.calendar)]));
+  const end = ends.length === 0 ? market.asof : Math.min(...ends);
+  const paid = market.dividends.reduce((all, [exDate, cash]) => all + (exDate > market.asof && exDate <= end ? cash : 0), 0);
+  const holdings = legs.map(({ units, cost, option }): Holding => {
+    if (option === undefined) return { units, cost };
+    const ending = { ...option, expiry: closeOf(option.expiry, market.calendar) };
+    const priced = (spots: Grid, atHorizon: boolean): Call => (atHorizon ? callOn(market, ending, "PRICE", spots, end) : callOn(market, option, "PRICE", spots));
+    return { units, cost, option: { ...option, priced } };
   });
-}
-
-/** Draws the profit today and at the first expiry, when the later legs still have time value. */
-async function profitPicture(market: Market, legs: Valued[], signal: AbortSignal): Promise<Picture> {
-  const options = legs.flatMap((leg) => leg.option ?? []);
-  const ends = options.map((option) => closeOf(option.expiry, market.calendar));
-  const horizon = options.length === 0 ? market.asof : Math.min(...ends);
-  const deviation = options.length === 0 ? 0.1 : Math.max(...options.map((option) => option.vol)) * Math.sqrt(yearsTo(horizon, market));
-  const spots = spotsAround([market.spot, ...options.map((option) => option.strike)], deviation);
-  const column = spots.map((spot) => [spot]);
-  const profits = async (asof: number): Promise<number[]> => {
-    const then = (option: Contract): Contract => (asof === market.asof ? option : { ...option, expiry: closeOf(option.expiry, market.calendar) });
-    const prices = await forOptions(legs, (option) => callOn(market, then(option), "PRICE", column, asof), signal);
-    const paid = market.dividends.reduce((all, [exDate, cash]) => all + (exDate > market.asof && exDate <= asof ? cash : 0), 0);
-    return spots.map((spot, s) => sum(legs, (leg, i) => (leg.option === undefined ? spot + paid : figure(prices[i]?.[s]?.[0])) - leg.cost));
-  };
-  const [today, atExpiry] = await Promise.all([profits(market.asof), profits(horizon)]);
-  const even = breakEvens(spots, atExpiry).map(level);
-  if (!signal.aborted) byId("break-even").textContent = even.length > 0 ? `Breaks even at ${even.join(" and ")} on ${dayAndMonth(horizon)}.` : "";
-  return {
-    x: spots,
-    lines: [
-      { colour: "faint", dashed: true, values: spots.map(() => 0) },
-      { label: `At expiry, ${dayAndMonth(horizon)}`, colour: "second", values: atExpiry },
-      { label: "Today", colour: "accent", values: today },
-    ],
-    rules: [{ x: market.spot, label: `spot ${level(market.spot)}` }],
-    showX: (spot) => `at ${level(spot)}`,
-    showY: signed,
-  };
+  const [picture, even] = await profitPicture(market.spot, holdings, { name: dayAndMonth(end), years: yearsTo(end, market), paid }, signal);
+  if (signal.aborted) return;
+  showChart("profit-chart", picture);
+  tell(byId("break-even"), even);
 }
 
 async function calculate(signal: AbortSignal): Promise<void> {
-  form.unmark(byId("positions"));
+  for (const id of ["holding", "market"]) form.unmark(byId(id));
   numberLegs();
   for (const row of rows()) {
     for (const name of ["strike", "expiry", "vol"]) form.fieldOf(row, name).disabled = form.fieldOf(row, "type").value === "underlying";
@@ -182,22 +158,21 @@ async function calculate(signal: AbortSignal): Promise<void> {
   const legs = await value(market, rows().map((row) => readLeg(row, market, multiplier)), signal);
   if (signal.aborted) return;
   showFigures(market, legs);
-  const picture = await profitPicture(market, legs, signal);
-  if (!signal.aborted) showChart("profit-chart", picture);
+  await drawProfit(market, legs, signal);
 }
 
 function fail(reason: unknown): void {
   for (const id of ["positions-headline", "positions-figures", "leg-figures"]) byId(id).replaceChildren();
   showChart("profit-chart", undefined);
   byId("positions-said").className = "advice";
-  tell(byId("positions-said"), form.blame(byId("positions"), reason), true);
+  tell(byId("positions-said"), form.blame(byId("typed-legs"), reason), true);
 }
 
 export const updatePositions = form.latest(calculate, fail);
 
 export function startPositions(): void {
   const { year, month } = partsOf(now("US"));
-  const expiry = iso(monthlyExpiry(year, month + 2));
+  const expiry = iso(monthlyExpiry(year, month + 2, "US"));
   appendLeg({ quantity: "1", type: "put", strike: "100", expiry, vol: "25" });
   appendLeg({ quantity: "-1", type: "put", strike: "90", expiry, vol: "28" });
   byId("holding").addEventListener("input", () => {

@@ -3,13 +3,14 @@
 import { type Call, type Cell, type Grid, evaluate, figure, isError, numeric } from "../service";
 import { block } from "./block";
 import { type Picture, showChart } from "./chart";
-import { monthlyExpiry, iso, now, partsOf } from "./dates";
+import { iso, partsOf } from "./dates";
 import { byId, element, list, onPress, tell } from "./dom";
+import { monthlyExpiry, now } from "./exchange";
 import * as form from "./form";
 import { decimalsFor, fixed, level, percent, price, total } from "./format";
 import { type Market, datedArguments, readExpiry, readMarket, spotsAround, yearsTo } from "./market";
 import { addLeg } from "./positions";
-import { beforeExDates, regionPicture } from "./region";
+import { farEdge, regionPicture, regionRemarks } from "./region";
 import { insert } from "./sheet";
 
 export interface Contract {
@@ -40,26 +41,30 @@ async function readContract(market: Market, signal: AbortSignal): Promise<Contra
   const terms = { type: field("type").value, family: field("style").value, strike: form.positive(field("strike")), expiry: readExpiry(field("expiry"), market) };
   if (given === "vol") return { ...terms, vol: form.vol(field("vol")) };
   const quote = form.positive(field("price"));
-  const args = [terms.type, quote, market.spot, terms.strike, terms.expiry, market.rate, market.yield, ...datedArguments(market)];
+  const args = [terms.type, quote, market.spot, terms.strike, terms.expiry, market.rate, market.yield, ...datedArguments(market, terms.expiry)];
   const vol = (await evaluate([{ fn: `${terms.family}IV`, args }], signal))[0]?.[0]?.[0];
-  if (isError(vol) && vol.error === "#N/A") throw new form.Mistake(field("price"), `gives no vol: ${vol.message}.`);
+  if (isError(vol) && vol.error === "#N/A") throw new form.Mistake(field("price"), form.sentence(vol.message));
   return { ...terms, quote, vol: figure(vol) };
 }
 
-function advise(market: Market, contract: Contract, figures: Figures): [string, string] {
+function advise(market: Market, contract: Contract, figures: Figures, today: Grid): [string, string] {
   if (yearsTo(contract.expiry, market) === 0) return ["At expiry", "This is its value at the close. For the hours before, give As of a time, or type now."];
   if (contract.family === "EURO") return ["European", "It cannot be exercised before expiry."];
+  const inTheMoney = (contract.type === "call" ? 1 : -1) * (market.spot - contract.strike) > 0;
+  if (Math.floor(contract.expiry) === Math.floor(market.asof)) {
+    return ["Expires today", inTheMoney ? `At this spot it is exercised, for ${price(Math.abs(market.spot - contract.strike), market.spot)}.` : "At this spot it ends worthless."];
+  }
   const boundary = numeric(figures.boundary);
   const side = contract.type === "call" ? "above" : "below";
-  const where = boundary !== undefined ? `The critical spot is ${level(boundary)}: exercise at or ${side} it.` : isError(figures.boundary) ? form.sentence(figures.boundary.message) : "";
-  const inTheMoney = (contract.type === "call" ? 1 : -1) * (market.spot - contract.strike) > 0;
+  const never = isError(figures.boundary) ? form.sentence(figures.boundary.message) : "";
+  const where = boundary === undefined ? never : `The critical spot is ${level(boundary)}: exercise at or ${side} it${farEdge(today, contract.type)}.`;
   if (!inTheMoney) return ["Hold", `It is not in the money. ${where}`];
   const gain = Math.abs(figure(figures.exercisegain));
   const stake = market.future ? `${price(gain, market.spot)} a unit` : `${price(gain, market.spot)} a share, or ${total(SHARES * gain)} on a contract of ${SHARES}`;
   return figures.exercise === true ? ["Exercise tonight", `Holding on would lose ${stake}. ${where}`] : ["Hold", `Exercising tonight would lose ${stake}. ${where}`];
 }
 
-function showFigures(market: Market, contract: Contract, figures: Figures): void {
+function showFigures(market: Market, contract: Contract, figures: Figures, today: Grid): void {
   const money = (cell: Cell | undefined): string => price(figure(cell), market.spot);
   // The futures price stays put when the rate moves, so the yield moves with the rate.
   const rho = figure(figures.rho) + (market.future ? figure(figures.yieldrho) : 0);
@@ -74,7 +79,7 @@ function showFigures(market: Market, contract: Contract, figures: Figures): void
     ["Time value", money(figures.timevalue)],
     ...(contract.family === "AMER" ? [["Over European", money(figures.earlypremium)] as [string, string]] : []),
   ]);
-  const [verdict, reason] = advise(market, contract, figures);
+  const [verdict, reason] = advise(market, contract, figures, today);
   byId("advice").replaceChildren(element("b", {}, `${verdict}. `), reason);
   byId("advice").className = figures.exercise === true && contract.family === "AMER" ? "advice exercise" : "advice";
   // It is written so that it reads back the same in any country.
@@ -112,14 +117,16 @@ async function calculate(signal: AbortSignal): Promise<void> {
   const market = readMarket();
   const contract = await readContract(market, signal);
   const { type, family, strike, expiry, vol } = contract;
-  const terms = [strike, expiry, market.rate, market.yield, vol, ...datedArguments(market)];
+  const terms = [strike, expiry, market.rate, market.yield, vol, ...datedArguments(market, expiry)];
   const american = family === "AMER";
   const greeks: Call = { fn: `${family}GREEKS`, args: [type, market.spot, ...terms, OUTPUTS.join(), ...(american ? [market.calendar] : [])] };
-  const [[row = []] = []] = await evaluate([greeks], signal);
+  // Only a negative rate or yield gives the region a far edge.
+  const edges = american && Math.min(market.rate, market.yield) < 0 ? [{ fn: "EXREGION", args: [type, ...terms, 2] }] : [];
+  const [[row = []] = [], today = []] = await evaluate([greeks, ...edges], signal);
   if (signal.aborted) return;
   const figures = Object.fromEntries(OUTPUTS.map((name, i) => [name, row[i]])) as Figures;
   figure(figures.price);
-  showFigures(market, contract, figures);
+  showFigures(market, contract, figures, today);
   shown = { market, contract };
 
   // The charts cost a hundred prices, so the figures do not wait for them.
@@ -131,7 +138,7 @@ async function calculate(signal: AbortSignal): Promise<void> {
   const region = results[2] ?? [];
   showChart("value-chart", valuePicture(market, contract, figures, spots, results));
   showChart("region-chart", regionPicture(region, market, strike));
-  byId("eves").replaceChildren(...(type === "call" ? beforeExDates(region, market) : []).map((line) => element("li", {}, line)));
+  byId("eves").replaceChildren(...regionRemarks(region, market, type).map((line) => element("li", {}, line)));
 }
 
 /** Figures for an earlier input must not stay beside a later one. */
@@ -152,7 +159,7 @@ function current(): { market: Market; contract: Contract } {
 
 export function startPrice(): void {
   const { year, month } = partsOf(now("US"));
-  field("expiry").value = iso(monthlyExpiry(year, month + 6));
+  field("expiry").value = iso(monthlyExpiry(year, month + 6, "US"));
   byId("contract").addEventListener("input", ({ target }) => {
     if (target === field("vol")) given = "vol";
     if (target === field("price")) given = "price";

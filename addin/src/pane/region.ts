@@ -25,11 +25,12 @@ function standsAlone(moments: Moment[], i: number): boolean {
   return isOpen(i) && !isOpen(i - 1) && !isOpen(i + 1);
 }
 
-/** Returns the scale's ends. Edges far from the spot would flatten the rest, so they are left off it. */
+/** Returns the scale's ends. Edges far from the spot would flatten the rest, so they are left off it, unless the region is in two parts. */
 function scaleOf(moments: Moment[], spot: number, strike: number): [number, number] {
   const edges = moments.flatMap((m) => [m.lower ?? spot, m.upper]).filter((x) => x > Math.min(spot, strike) / 2 && x < Math.max(spot, strike) * 2);
+  if (moments.some((m) => m.orBelow !== undefined)) edges.push(0);
   const [least, most] = [Math.min(spot, strike, ...edges), Math.max(spot, strike, ...edges)];
-  const margin = Math.max(most - least, spot / 5) / 5;
+  const margin = Math.max(most - least, spot / 5) / (least === 0 ? 20 : 5);
   return [Math.max(least - margin, 0), most + margin];
 }
 
@@ -65,8 +66,22 @@ export function regionPicture(table: Grid, market: Market, strike: number): Pict
   };
 }
 
-/** Says, for a call, at what spots to exercise just before each ex-date. */
-export function beforeExDates(table: Grid, market: Market): string[] {
+/** Returns a clause on where today's region ends on the side away from the strike, or "" if it has no end. */
+export function farEdge(table: Grid, type: string): string {
+  const [today] = momentsOf(table);
+  if (today?.lower === undefined) return "";
+  if (type === "call") return today.upper < Infinity ? `, up to about ${level(today.upper)}` : "";
+  return today.lower > 0 ? `, down to about ${level(today.lower)}${today.orBelow === undefined ? "" : `, and again below ${level(today.orBelow)}`}` : "";
+}
+
+/** Says what the chart cannot show well: a call's spots just before each ex-date, and the low part of a put's region. */
+export function regionRemarks(table: Grid, market: Market, type: string): string[] {
+  if (type === "call") return beforeExDates(table, market);
+  const tops = momentsOf(table).flatMap((m) => m.orBelow ?? []);
+  return tops.length === 0 ? [] : [`Before an ex-date the region has a second part, from 0 up to ${level(Math.max(...tops))} at most.`];
+}
+
+function beforeExDates(table: Grid, market: Market): string[] {
   const moments = momentsOf(table);
   const exDates = [...new Set(market.dividends.map(([exDate]) => exDate))].sort((a, b) => a - b);
   return exDates.flatMap((exDate) => {

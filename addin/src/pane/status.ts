@@ -36,7 +36,7 @@ async function refresh(): Promise<void> {
   if (document.body.classList.contains("in-excel")) {
     rows.push(["Date system", String(knownEpoch() ?? "not known")], ["Calls received", String(batcher.received)], ["Calls answered", String(batcher.answered)]);
   }
-  list(byId("health"), rows);
+  list(byId("health"), rows.filter(([, value]) => value !== ""));
 }
 
 export function startStatus(): void {

@@ -1,7 +1,16 @@
 // Reads amounts and dates as people type them. Each reader returns undefined for text that it
 // cannot read. Where countries differ, as over 1,234 and 3/4/27, the locale decides.
 
-import { MINUTE, MONTHS, WEEKDAYS, monthlyExpiry, partsOf, serialOf } from "./dates";
+import { MINUTE, MONTHS, WEEKDAYS, partsOf, serialOf } from "./dates";
+import { monthlyExpiry } from "./exchange";
+
+/** What a date that is not written in full is counted from. */
+export interface Reckoning {
+  today: number;
+  calendar: string;
+  /** A date with no year is the first such day from this one on. It is today if left out. */
+  earliest?: number;
+}
 
 function usesDecimalComma(locale: string): boolean {
   return (1.5).toLocaleString(locale).includes(",");
@@ -12,17 +21,21 @@ function putsDayFirst(locale: string): boolean {
   return order.indexOf("day") < order.indexOf("month");
 }
 
-/** Reads 1234.5, $1,234.50, 1.234,50 €, 1 234,5, 1'234.5, (12), 12 1/2 and the like. */
+/** Reads 1234.5, $1,234.50, 1.234,50 €, 1 234,5, 1'234.5, (12), 12 1/2, 95k and the like. */
 export function readAmount(text: string, locale: string): number | undefined {
   const bare = text.replace(/[$€£¥₹]/g, "").replace(/−/g, "-").trim().replace(/^\((.*)\)$/, "-$1");
   const [, sign = "", body = ""] = /^([-+]?)\s*(.*)$/.exec(bare) ?? [];
-  const size = readFraction(body) ?? readDecimal(body, locale);
+  const size = readFraction(body) ?? readThousands(body) ?? readDecimal(body, locale);
   return size === undefined || sign !== "-" ? size : -size;
 }
 
 function readFraction(text: string): number | undefined {
   const [, whole = "0", above, below] = /^(?:(\d+) +)?(\d+)\/(2|4|8|16|32|64)$/.exec(text) ?? [];
   return Number(above) < Number(below) ? Number(whole) + Number(above) / Number(below) : undefined;
+}
+
+function readThousands(text: string): number | undefined {
+  return /^\d+([.,]\d\d?)? ?k$/i.test(text) ? Math.round(1000 * parseFloat(text.replace(",", "."))) : undefined;
 }
 
 function readDecimal(text: string, locale: string): number | undefined {
@@ -63,17 +76,17 @@ function readRelative(text: string, today: number): number | undefined {
   return Number.isInteger(months) ? Math.min(serialOf(year, month + months, day), serialOf(year, month + months + 1, 0)) : undefined;
 }
 
-/** Returns a real date. With no year it is the next such day, counting today. */
-function checked(year: string | undefined, month: number, day: number, today: number): number | undefined {
-  const thisYear = partsOf(today).year;
-  const next = serialOf(thisYear, month, day) < today ? thisYear + 1 : thisYear;
+/** Returns a real date. With no year it is the first such day from the earliest on. */
+function checked(year: string | undefined, month: number, day: number, earliest: number): number | undefined {
+  const thisYear = partsOf(earliest).year;
+  const next = serialOf(thisYear, month, day) < earliest ? thisYear + 1 : thisYear;
   if (year !== undefined && !/^(\d\d|(19|20)\d\d)$/.test(year)) return undefined;
   const serial = serialOf(year === undefined ? next : Number(year.padStart(4, "20")), month, day);
   return partsOf(serial).month === month && partsOf(serial).day === day ? serial : undefined;
 }
 
 /** Reads a date with its month in words. A month with no day means its monthly expiry. */
-function readWorded(text: string, today: number): number | undefined {
+function readWorded(text: string, earliest: number, calendar: string): number | undefined {
   const tokens = text.replace(/(\d)(st|nd|rd|th)\b/g, "$1").match(/[a-z]+|'?\d+/g) ?? [];
   const [word = "", ...others] = tokens.filter((token) => /[a-z]/.test(token) && placeIn(WEEKDAYS, token) === 0 && token !== "of");
   const month = placeIn(MONTHS, word);
@@ -82,30 +95,30 @@ function readWorded(text: string, today: number): number | undefined {
   const yearAt = numbers.findIndex((token) => token.length > 2);
   const year = (yearAt < 0 ? numbers[1] : numbers[yearAt])?.replace("'", "");
   const day = numbers[yearAt === 0 ? 1 : 0];
-  if (day !== undefined) return checked(year, month, Number(day), today);
+  if (day !== undefined) return checked(year, month, Number(day), earliest);
 
-  const first = checked(year ?? String(partsOf(today).year), month, 1, today);
+  const first = checked(year ?? String(partsOf(earliest).year), month, 1, earliest);
   if (first === undefined) return undefined;
-  const expiry = monthlyExpiry(partsOf(first).year, month);
-  return year === undefined && expiry < today ? monthlyExpiry(partsOf(first).year + 1, month) : expiry;
+  const expiry = monthlyExpiry(partsOf(first).year, month, calendar);
+  return year === undefined && expiry < earliest ? monthlyExpiry(partsOf(first).year + 1, month, calendar) : expiry;
 }
 
-function readNumbered(text: string, today: number, locale: string): number | undefined {
+function readNumbered(text: string, earliest: number, locale: string): number | undefined {
   const [, year, month, day] = /^(\d{4})[-/. ](\d\d?)[-/. ](\d\d?)$/.exec(text) ?? /^(\d{4}|\d\d)(\d\d)(\d\d)$/.exec(text) ?? [];
-  if (year !== undefined) return checked(year, Number(month), Number(day), today);
+  if (year !== undefined) return checked(year, Number(month), Number(day), earliest);
   // 1.5 is a number, so a dotted date needs its second dot.
   const [, a, mark, b, last] = /^(\d\d?)([-/])(\d\d?)(?:\2(\d+))?$/.exec(text) ?? /^(\d\d?)(\.) ?(\d\d?)\. ?(\d+)?$/.exec(text) ?? [];
   if (a === undefined) return undefined;
   const dayFirst = Number(a) > 12 || (Number(b) <= 12 && (mark === "." || putsDayFirst(locale)));
-  return checked(last, Number(dayFirst ? b : a), Number(dayFirst ? a : b), today);
+  return checked(last, Number(dayFirst ? b : a), Number(dayFirst ? a : b), earliest);
 }
 
 /** Reads a date with an optional time of day, such as 10:30 or 3pm. A time alone is today's. */
-export function readDate(typed: string, today: number, locale: string): number | undefined {
+export function readDate(typed: string, { today, calendar, earliest = today }: Reckoning, locale: string): number | undefined {
   const text = typed.trim().toLowerCase().replace(/’/g, "'");
   const [, date = text, hour, minute = "0", half] = /^(?:(.*?)(?:[\s,@]+(?:at +)?|(?:t(?=\d\d:))))?(\d\d?)(?=:| *[ap]m)(?::(\d\d)(?::\d\d)?)? *(?:([ap])m)?$/.exec(text) ?? [];
   const timeAlone = hour !== undefined && date === text;
-  const day = timeAlone ? today : (readRelative(date, today) ?? readNumbered(date, today, locale) ?? readWorded(date, today));
+  const day = timeAlone ? today : (readRelative(date, today) ?? readNumbered(date, earliest, locale) ?? readWorded(date, earliest, calendar));
   if (day === undefined || hour === undefined) return day;
   if (Number(hour) > (half === undefined ? 23 : 12) || Number(minute) > 59) return undefined;
   const hours = half === undefined ? Number(hour) : (Number(hour) % 12) + (half === "p" ? 12 : 0);
@@ -113,14 +126,14 @@ export function readDate(typed: string, today: number, locale: string): number |
 }
 
 /** Reads an ex-date and an amount, in either order. */
-export function readDividend(line: string, today: number, locale: string): [number, number] | undefined {
+export function readDividend(line: string, from: Reckoning, locale: string): [number, number] | undefined {
   const text = line.trim();
   const [, before = "", after = ""] = /^(.*?)(?:\s*[;\t:=]\s*|,?\s+|,)([$€£¥₹]?\s?\d*[.,]?\d+\s?[$€£¥₹]?)$/.exec(text) ?? [];
   const [, first = "", rest = ""] = /^([$€£¥₹]?\d*[.,]\d+|[$€£¥₹]\d+)[;,]?\s+(?:on +)?(.*)$/.exec(text) ?? [];
   // "19 Mar 2027" is a date that lacks its amount, not a dividend of 2027 on 19 March.
-  if (/^\d+$/.test(after) && readDate(text, today, locale) !== undefined) return undefined;
+  if (/^\d+$/.test(after) && readDate(text, from, locale) !== undefined) return undefined;
   for (const [date, amount] of [[before, after], [rest, first]] as const) {
-    const exDate = /^\d{1,4}$/.test(date) ? undefined : readDate(date, today, locale);
+    const exDate = /^\d{1,4}$/.test(date) ? undefined : readDate(date, from, locale);
     const cash = readAmount(amount, "de"); // 1,125 is not a dividend of over a thousand
     if (exDate !== undefined && cash !== undefined) return [Math.floor(exDate), cash];
   }
