@@ -8,10 +8,13 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
+	"snell/installer/installtest"
 	"snell/internal/reference"
 )
 
@@ -52,6 +55,25 @@ func demoRuns(t *testing.T, program string) {
 	filled.Close()
 }
 
+// manualIsWhole follows the links of an unpacked manual, from its README, to every page and picture.
+func manualIsWhole(t *testing.T, folder string) {
+	t.Helper()
+	link := regexp.MustCompile(`(?:\]\(|src=")((?:docs/)?[\w-]+\.(?:md|png|svg))`)
+	pages := []string{filepath.Join(folder, "README.md")}
+	for i := 0; i < len(pages); i++ {
+		for _, match := range link.FindAllStringSubmatch(installtest.Read(t, pages[i]), -1) {
+			if target := filepath.Join(filepath.Dir(pages[i]), match[1]); !slices.Contains(pages, target) {
+				pages = append(pages, target)
+			}
+		}
+	}
+	for _, name := range []string{"docs/install.md", "docs/checklist.md", "docs/pane.png"} {
+		if !slices.Contains(pages, filepath.Join(folder, name)) {
+			t.Errorf("no link leads to %s", name)
+		}
+	}
+}
+
 func TestLinuxPackageRunsTheDemo(t *testing.T) {
 	slowOnLinux(t)
 	r := testRelease(t)
@@ -67,9 +89,8 @@ func TestLinuxPackageRunsTheDemo(t *testing.T) {
 	folder := filepath.Join(r.out, strings.TrimSuffix(name, ".tar.gz"))
 	demoRuns(t, filepath.Join(folder, "snell"))
 
-	if notices, _ := os.ReadFile(filepath.Join(folder, "NOTICES.txt")); !bytes.Contains(notices, []byte("excelize")) {
-		t.Errorf("the notices lack excelize:\n%.300s", notices)
-	}
+	manualIsWhole(t, folder)
+	installtest.Contains(t, installtest.Read(t, filepath.Join(folder, "NOTICES.txt")), "excelize", "uPlot", "Leon Sorokin")
 	if program, _ := os.ReadFile(filepath.Join(folder, "snell")); bytes.Contains(program, []byte(reference.Root()+"/main.go")) {
 		t.Error("the program holds the path of the checkout")
 	}

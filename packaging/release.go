@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"debug/buildinfo"
 	"embed"
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -11,6 +12,8 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+
+	"snell/addin"
 )
 
 //go:embed files
@@ -68,15 +71,15 @@ func (r *release) compile(system, arch string) ([]byte, error) {
 	return os.ReadFile(path)
 }
 
-// papers returns what goes with a program: the manual for installing, and the licences
+// papers returns what goes with a program: the manual, and the licences
 // of the code that is linked into it.
 func (r *release) papers(program []byte) ([]file, error) {
-	manual, err := os.ReadFile(filepath.Join(r.root, "docs", "install.md"))
+	manual, err := r.manual()
 	if err != nil {
 		return nil, err
 	}
 	notices, err := r.notices(program)
-	return []file{{"INSTALL.md", 0o644, manual}, {"NOTICES.txt", 0o644, notices}}, err
+	return append(manual, file{"NOTICES.txt", 0o644, notices}), err
 }
 
 var licenceName = regexp.MustCompile(`(?i)^(licen[cs]e|copying|notice)`)
@@ -119,7 +122,13 @@ func (r *release) notices(program []byte) ([]byte, error) {
 			return nil, fmt.Errorf("%s has no licence file; find out whether it may be shipped", name)
 		}
 	}
-	return notices, nil
+	// The task pane's bundle opens with the licence of its chart library.
+	_, rest, found := bytes.Cut(addin.Script(), []byte("/* Includes uPlot."))
+	licence, _, _ := bytes.Cut(rest, []byte("*/"))
+	if !found {
+		return nil, errors.New("the add-in's bundle lacks uPlot's licence; run go generate ./addin")
+	}
+	return fmt.Appendf(notices, "\n==== uPlot ====%s", licence), nil
 }
 
 // command runs a tool with more environment, and returns its output.

@@ -47,7 +47,10 @@ func (r *release) msi(contents []file) (string, error) {
 		return "", err
 	}
 	defer os.RemoveAll(dir)
-	for _, f := range append([]file{{"snell.wxs", 0o644, embedded("snell.wxs")}}, contents...) {
+	if err := os.Mkdir(filepath.Join(dir, "docs"), 0o755); err != nil {
+		return "", err
+	}
+	for _, f := range append([]file{{"snell.wxs", 0o644, withManual(embedded("snell.wxs"), contents)}}, contents...) {
 		if err := os.WriteFile(filepath.Join(dir, f.name), f.content, f.mode); err != nil {
 			return "", err
 		}

@@ -196,6 +196,7 @@ func TestWindows(t *testing.T) {
 	stage("upgrade", func(t *testing.T) {
 		p.must(t, "msiexec", "/i", msi, "/qn")
 		serves(t, own, current.version)
+		manualIsWhole(t, p.local(t, "Programs/Snell"))
 		if thumbprint(t, own) != trusted {
 			t.Error("the upgrade replaced a sound certificate")
 		}
