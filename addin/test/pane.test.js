@@ -185,7 +185,7 @@ test("a date with no year counts from the chain's own day", async () => {
   await type(page, "#facts", { rate: "4", dividends: "3 Mar 1.00" });
   await drop(page, "#chain", "xyz.csv", await chainFile(page));
   await says(page, "#facts", "1 on Tue 3 Mar 2026");
-  await says(page, "#tonight", /XYZ 2026-04-17 70 call0\.6[56]/); // the dividend, less 0.345 of interest on 70 for 45 days
+  await says(page, "#tonight", /XYZ 2026-04-17 70 call0\.6[0-5]/); // the dividend, less 0.345 of interest on 70 and the few cents of the 70 put
 });
 
 test("dropped positions are valued, drawn and downloaded", async () => {
