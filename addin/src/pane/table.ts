@@ -72,8 +72,9 @@ export function topicOf(line: Problem): string {
   return line.message.split(": ", 1)[0] ?? "";
 }
 
-/** Shows a summary's doubts, in the words of the form that could settle them, apart from its notes. */
+/** Shows a summary's doubts and omissions, in the words of the form that could settle them, apart from its notes. */
 export function showSummary(summary: Problem[], facts: HTMLElement, doubts: HTMLElement, notes: HTMLElement): void {
-  doubts.replaceChildren(...summary.filter((line) => line.kind !== "note").map((line) => element("li", {}, word(facts, line))));
-  notes.replaceChildren(...summary.filter((line) => line.kind === "note").map((line) => element("li", {}, line.message)));
+  const isDoubt = (line: Problem): boolean => line.kind !== "note" || topicOf(line) === "left out";
+  doubts.replaceChildren(...summary.filter(isDoubt).map((line) => element("li", {}, word(facts, line))));
+  notes.replaceChildren(...summary.filter((line) => !isDoubt(line)).map((line) => element("li", {}, line.message)));
 }
