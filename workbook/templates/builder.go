@@ -1,5 +1,5 @@
 // Package templates makes the example workbooks, around a user's chain or around market data
-// that is simulated and labelled so. It lies above package workbook. Excelize lays a workbook
+// that is simulated and labelled so. It is the top of the workbook layer. Excelize lays a workbook
 // out, and the code behind snell recalc binds its formulas and stores their results.
 package templates
 

@@ -12,7 +12,11 @@ func calibration(b *builder, d *data) {
 	f := d.facts()
 	b.sheet("Quotes", "One day's quotes", d.legend+anyLength+" The other sheets fit them.", 17, 10, 8, 12, 10, 9, 9, 9, 9, 9, 10)
 	b.fields(3, input, field{"Calendar", d.calendar(), ""}, d.field("Rate", f.rate))
-	if len(d.Dividends) > 0 { // a yield on top of them would be the wrong one without them
+	switch {
+	case !d.hasPair():
+		f.yield.of = func(q *workbook.Quote) any { return d.yieldWithDividends(b, *q) }
+		d.Summary = append(d.Summary, "no strike has both a call and a put to imply a yield, so the fits take the column Yield, which holds any cash dividends")
+	case len(d.Dividends) > 0: // a yield on top of them would be the wrong one without them
 		f.yield.of = func(*workbook.Quote) any { return nil }
 		d.Summary = append(d.Summary, "the fits take no cash dividends: the yields that the quotes imply hold them")
 	}
@@ -38,11 +42,11 @@ func calibration(b *builder, d *data) {
 	b.block("D", 4, "Nonparametric surface", "Errors are in money.")
 	b.put("D6", look{}, "=NPREPORT(Quotes,"+options+")")
 	b.format("E6:E60", look{result, "[=0]0;[>=1]0.##;0.00####"})
-	b.block("G", 4, "Implied yields", "Dividends and borrow, at which American calls and puts agree.")
+	b.block("G", 4, "Implied yields", "Dividends and borrow, at which American calls and puts agree. Blank where there is no pair.")
 	for i, format := range []string{dateOrYears, "0.000", money, percent, percent, "0"} {
 		b.formatBelow(string(rune('G'+i)), 6, look{result, format})
 	}
-	b.put("G6", look{role: header}, "=IMPLIEDYIELD(Quotes,"+rate+",,,"+calendar+")", nil, nil, nil, nil, nil)
+	b.put("G6", look{role: header}, "=IFNA(IMPLIEDYIELD(Quotes,"+rate+",,,"+calendar+`),"")`, nil, nil, nil, nil, nil)
 	comparison(b, quotes, options)
 }
 

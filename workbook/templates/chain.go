@@ -127,11 +127,14 @@ func market(b *builder, d *data) {
 }
 
 // smiles writes the smiles of three expiries. A chart has a fixed number of points, so each takes that
-// many, evenly from the quotes that are out of the money, have a bid and lie within three deviations.
+// many, evenly from the quotes that are out of the money, have a bid and lie within three deviations. If
+// there are fewer, the last repeats, unseen.
 func smiles(b *builder, spot, date string) {
 	const points, top = 31, 6
 	b.sheet("Smile", "The smile", "The implied vols of quotes out of the money. It picks three expiries; type over one to pick another.", 12, 10, 11, 3, 12, 10, 11, 3, 12, 10, 11, 3)
 	b.define("Usable", "ISNUMBER(Vols)*(IsPut=(Strikes<%s))*((Bids>0)+(MAX(Bids)=0))", spot)
+	unseen, err := b.NewConditionalStyle(&excelize.Style{Font: &excelize.Font{Color: "FFFFFF"}})
+	b.check(err)
 	var lines []series
 	for j := range 3 {
 		strike, away, vol := sheet.Column(4*j), sheet.Column(4*j+1), sheet.Column(4*j+2)
@@ -144,8 +147,11 @@ func smiles(b *builder, spot, date string) {
 		b.format(cells(vol), look{result, percent})
 		b.array(at(strike, top), look{result, money}, `=LET(@away,Strikes/%s-1,@own,Usable*(Expiries=%s),@miss,IF(@own,ABS(@away),""),`+
 			`@reach,3*INDEX(Vols,MATCH(MIN(@miss),@miss,0))*SQRT(IF(N(%s)=0,%[2]s,(%[2]s-%[3]s)/365)),`+
-			`@kept,SORT(FILTER(CHOOSE({1,2,3},Strikes,@away,Vols),@own*(ABS(@away)<=MAX(@reach,MIN(@miss))))),INDEX(@kept,%s,{1,2,3}))`,
-			spot, expiry, date, spread(fmt.Sprintf("SEQUENCE(%d,1,0)", points), points, "ROWS(@kept)"))
+			`@kept,SORT(FILTER(CHOOSE({1,2,3},Strikes,@away,Vols),@own*(ABS(@away)<=MAX(@reach,MIN(@miss))))),`+
+			`@i,SEQUENCE(%[4]d,1,0),INDEX(@kept,IF(ROWS(@kept)>%[4]d,%[5]s,IF(@i<ROWS(@kept),@i+1,ROWS(@kept))),{1,2,3}))`,
+			spot, expiry, date, points, spread("@i", points, "ROWS(@kept)"))
+		b.check(b.SetConditionalFormat(b.page, at(strike, top+1)+":"+at(vol, top+points-1),
+			[]excelize.ConditionalFormatOptions{{Type: "formula", Criteria: "$" + at(strike, top+1) + "=$" + at(strike, top), Format: &unseen}}))
 		lines = append(lines, series{name: at(away, top-2), x: cells(away), y: cells(vol)})
 	}
 	b.chart("M4", "Implied vol by strike", fromSpot, axis{title: "Implied vol", format: "0%"}, lines...)

@@ -184,6 +184,19 @@ func (d *data) typical(b *builder) workbook.Quote {
 	return q
 }
 
+// hasPair reports whether some strike and expiry have both a call and a put.
+func (d *data) hasPair() bool {
+	types := map[[2]float64]option.Type{}
+	for _, q := range d.Quotes {
+		series := [2]float64{q.Strike, q.Expiry}
+		if other, seen := types[series]; seen && other != q.Type {
+			return true
+		}
+		types[series] = q.Type
+	}
+	return false
+}
+
 // dividendsIn returns the dividends in a contract's life.
 func (d *data) dividendsIn(q workbook.Quote) read.Schedule {
 	return slices.DeleteFunc(slices.Clone(d.Dividends), func(p read.Payment) bool {
@@ -200,8 +213,8 @@ func (d *data) yieldWithDividends(b *builder, q workbook.Quote) float64 {
 	for _, dividend := range cash {
 		spot -= dividend.Amount * math.Exp(-(q.Rate-q.Yield)*dividend.Time)
 	}
-	if len(cash) > 0 {
-		d.Summary = append(d.Summary, "the cash dividends are in the yield, which gives the same forward")
+	if spot == q.Spot { // which also spares a contract that expires now
+		return q.Yield
 	}
 	return q.Yield - math.Log(spot/q.Spot)/q.Expiry
 }

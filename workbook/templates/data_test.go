@@ -5,6 +5,7 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"slices"
 	"strconv"
@@ -154,6 +155,22 @@ func TestOneContractIsTakenForTheStarter(t *testing.T) {
 	if first, second := Must(m.GetCellValue("Option", "E7")), Must(m.GetCellValue("Option", "E8")); first != "0.375" || second != "" {
 		t.Errorf("the dividends are %q and %q", first, second)
 	}
+}
+
+func TestAChainOfAFewCalls(t *testing.T) {
+	calls := slices.DeleteFunc(Must(simulate([]int{63, 182}, ladder(100, 112, 2), smilePrice)), func(q quote) bool { return q.Type == option.Put })
+	file := asCSV(calls)
+	from(t, "starter", file, exampleFlags...) // with no yield, it has no exercise region
+
+	m := from(t, "chain", file, exampleFlags...)
+	for i := range 9 { // each strike once, and then the last
+		strike := min(100+2*float64(i), 112)
+		m.within("Smile", at("A", 6+i), strike, strike)
+	}
+
+	m = from(t, "calibration", file, append(exampleFlags, "--dividends={2026-01-17,1}")...)
+	yield := -math.Log(0.99) * 365 / 63 // tomorrow's dividend takes 1% off the forward; a day's interest on it is 7e-6 of yield
+	m.within("Compare", "E5", yield-1e-5, yield)
 }
 
 func TestWhatATemplateRefuses(t *testing.T) {

@@ -24,6 +24,9 @@ func simulation(b *builder, d *data) {
 	if d.real {
 		headline, put = "The chain's put", d.typical(b)
 		put.Yield = d.yieldWithDividends(b, put)
+		if len(d.dividendsIn(put)) > 0 {
+			d.Summary = append(d.Summary, "the cash dividends are in the yield, which gives the same forward")
+		}
 	}
 	b.sheet("Put", headline+", by simulation and regression", d.legend, 26, 16, 14, 14, 9, 10, 10, 14, 9, 13)
 	b.block("A", 4, "Contract and market", "A put that can be exercised on evenly spaced dates.")

@@ -91,7 +91,7 @@ func starter(b *builder, d *data) {
 func region(b *builder) {
 	b.sheet("Region", "The exercise region through the option's life", "Exercise pays for spots from lower to upper. Just before an ex-date a put waits for the drop, and a call may not.",
 		12, 10, 10, 10, 2, 8, 4, 8, 10)
-	b.put("A4", look{role: header}, "=EXREGION(Option!B6,Option!B10,Option!B8,Option!B11,Option!B12,Option!B13,Option!D7:E14,Option!B7,105)", nil, nil, nil, nil, "Days")
+	b.put("A4", look{role: header}, `=IFNA(EXREGION(Option!B6,Option!B10,Option!B8,Option!B11,Option!B12,Option!B13,Option!D7:E14,Option!B7,105),"never early")`, nil, nil, nil, nil, "Days")
 	b.put("H3", look{role: remark}, `=IF(LEFT(Option!B6,1)="c","Exercise above these spots","Exercise below these spots")`)
 	b.put("H4", look{role: header}, "Days", "Spot")
 	b.format("A5:A125", look{result, dateOrYears})
