@@ -21,7 +21,7 @@ const leftOut = "_"
 
 var (
 	namedWord = regexp.MustCompile(`(?s)^([A-Za-z]\w*)=(.*)$`)
-	todayWord = regexp.MustCompile(`^(?i:today)(?:\(\))?([-+]\d{1,5})?$`)
+	todayWord = regexp.MustCompile(`(?i)(^|[{,;] *)(today(?:\(\))?|tomorrow)(?:([-+]\d{1,5})d?)?(?: +([01]?\d|2[0-3]):([0-5]\d))? *($|[,;}])`)
 )
 
 // takesSettings reports whether a parameter's own text may look like name=value.
@@ -101,10 +101,6 @@ func unknownArgument(f *functions.Function, name, word string) error {
 
 // argument reads one word as the range for the argument with a name.
 func argument(ctx context.Context, name, word string) (cell.Grid, error) {
-	if parts := todayWord.FindStringSubmatch(word); parts != nil {
-		days, _ := strconv.Atoi(parts[1]) // absent is 0
-		return cell.Single(cell.Number(float64(calendar.FromTime(time.Now()).Day()) + float64(days))), nil
-	}
 	path, isFile := strings.CutPrefix(word, "@")
 	switch {
 	case word == leftOut:
@@ -112,7 +108,7 @@ func argument(ctx context.Context, name, word string) (cell.Grid, error) {
 	case !isFile && isLargePercent(word):
 		return cell.Single(cell.Text(word)), nil
 	case !isFile:
-		return cell.ParseLiteral(word)
+		return cell.ParseLiteral(withDates(word, calendar.FromTime(time.Now()).Day()))
 	}
 	// The file's name ends at the first "!" at which there is such a file.
 	place := ""
@@ -127,6 +123,26 @@ func argument(ctx context.Context, name, word string) (cell.Grid, error) {
 		return cell.Grid{}, err
 	}
 	return workbook.ReadArgument(ctx, data, place, name)
+}
+
+// withDates puts a serial number for each cell of a literal such as today, today+30 or "tomorrow 10:30".
+func withDates(literal string, today calendar.Date) string {
+	if !strings.HasPrefix(literal, "{") && strings.ContainsAny(literal, ",;") { // it is one text
+		return literal
+	}
+	// Neighbours share a separator, so each pass finds one.
+	for parts := todayWord.FindStringSubmatch(literal); parts != nil; parts = todayWord.FindStringSubmatch(literal) {
+		number := func(i int) float64 {
+			x, _ := strconv.ParseFloat(parts[i], 64) // absent is 0
+			return x
+		}
+		serial := float64(today) + number(3) + (60*number(4)+number(5))/1440
+		if strings.EqualFold(parts[2], "tomorrow") {
+			serial++
+		}
+		literal = strings.Replace(literal, parts[0], parts[1]+strconv.FormatFloat(serial, 'f', -1, 64)+parts[6], 1)
+	}
+	return literal
 }
 
 // isLargePercent reports whether a word is 100% or more. It stays text, as a borrow cost must be.

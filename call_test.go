@@ -41,6 +41,12 @@ func TestCallAndHelp(t *testing.T) {
 		{"call amerprice put 100 VOL=0.2 yield=0 rate=0.05 expiry=1 strike=100", 0, `^6\.0903`, "^$"},
 		{"call AMERPUT 100 100 today+365 0.05 0 0.2 asof=today", 0, `^6\.0903`, "^$"},
 		{"call AMERPUT 100 100 " + time.Now().AddDate(0, 0, 365).Format(time.DateOnly) + " 0.05 0 0.2 _ today", 0, `^6\.0903`, "^$"},
+		{`call AMERPUT 100 100 "{today+366d;Tomorrow+365}" 0.05 0 0.2 asof=tomorrow`, 0, `^6\.0903\d+\n6\.0903`, "^$"},
+		// At the money it is S·σ·√(T/2π), with six hours left to the close.
+		{`call EUROPRICE put 100 100 today 0 0 0.2 "asof=today 10:00"`, 0, `^0\.2088`, "^$"},
+		// A call that is sure to be exercised loses just the dividend.
+		{`call EUROPRICE call 100 1 today+30 0 0 0.2 "{today+10,2}" today`, 0, `^(97|96\.99999|97\.00000)\d*\n`, "^$"},
+		{"functions implied vol", 0, `^[^\n]*\n  AMERIV`, ""},
 		{"call --header EUROGREEKS call" + terms, 0, `^price,delta,gamma,theta,vega,rho\n10\.4505`, ""},
 		{`call AMERGREEKS put "outputs=Exercise, price" --header` + terms, 0, `^exercise,price\nFALSE,6\.0903`, ""},
 		{`call AMERPUT 100 "{90,100}" 1 0.05 0 0.2 --header`, 0, `^price,price\n2\.47`, ""},

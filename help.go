@@ -74,13 +74,22 @@ func functionNames() (names []string) {
 	return names
 }
 
-// search returns the functions whose help holds every word of a query.
+// search returns the functions whose help holds every word of a query. Those whose
+// summary does come first.
 func search(query string) []*functions.Function {
 	words := functions.SearchWords(query)
-	return slices.DeleteFunc(functions.All(), func(f *functions.Function) bool {
-		text := f.SearchText()
-		return slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(text, word) })
-	})
+	holdsAll := func(text string) bool {
+		return !slices.ContainsFunc(words, func(word string) bool { return !strings.Contains(text, word) })
+	}
+	var first, rest []*functions.Function
+	for _, f := range functions.All() {
+		if holdsAll(strings.ToLower(f.Summary)) {
+			first = append(first, f)
+		} else if holdsAll(f.SearchText()) {
+			rest = append(rest, f)
+		}
+	}
+	return append(first, rest...)
 }
 
 // suggestion says which name a mistyped one may be, or else where the names are.

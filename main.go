@@ -92,6 +92,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	if _, failed := errors.AsType[failure](err); failed {
 		return exitFailed
 	}
+	if cmd.Name() == "help" {
+		cmd = cmd.Root()
+	}
 	say(stderr, "See `"+cmd.CommandPath()+" --help`.")
 	return exitUsage
 }
