@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"snell/functions/cell"
+	"snell/workbook/chain"
 	"snell/workbook/sheet"
 	"snell/workbook/xlsx"
 )
@@ -47,7 +48,7 @@ func fingerprint(name, content string) uint32 {
 // has one. Figures often are 0, 1 or −1, so those have none.
 func valuePrint(name string, v cell.Value, within float64) (uint32, bool) {
 	if name == noteName {
-		return fingerprint(name, strings.TrimSpace(v.String())), !v.IsBlank()
+		return fingerprint(name, strings.TrimSpace(v.String())), !v.IsBlank() && !chain.IsOurs(v)
 	}
 	x, isNumber := v.Float()
 	x, isShort := short(x, within)
