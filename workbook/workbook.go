@@ -1,5 +1,8 @@
 // Package workbook fills option chains in xlsx and CSV files, and recalculates the
 // add-in's formulas without Excel. It works on bytes: its callers own the files.
+//
+// It heads the workbook layer. A fill reads a file into package sheet, finds its contracts with chain,
+// values them, and writes a patch that leaves every other cell as it was; see docs/workbooks.md.
 package workbook
 
 import (

@@ -1,5 +1,5 @@
 // Package budget lets a server bound the memory that all its requests hold at once. It belongs to
-// the lowest layer, and knows nothing of what the memory is for.
+// the numerics layer, and knows nothing of what the memory is for.
 //
 // Work asks its context before a large allocation, and waits until other requests have given
 // enough back. Requests take their memory a piece at a time, so all that hold some may come to

@@ -1,4 +1,5 @@
-// Package atomicfile replaces a file whole or not at all, whatever happens meanwhile.
+// Package atomicfile replaces a file whole or not at all, whatever happens meanwhile. It is in the
+// support layer. It writes beside the file and renames, which POSIX makes atomic.
 package atomicfile
 
 import (

@@ -1,12 +1,12 @@
-// Package formula computes a workbook's formulas without Excel. It lies above xlsx and the
-// catalogue of functions, and below package workbook.
+// Package formula computes a workbook's formulas without Excel. It is in the workbook layer,
+// above xlsx and the catalogue of functions.
 //
 // It keeps one rule: afterwards, every cell that feeds or depends on a formula of the add-in
 // holds what Excel would compute, or is listed with all its dependents. To that end it
 //
 //   - links the formulas in a graph of what each can read (graph.go);
 //   - computes all of them in that order, trusting no stored result that it can compute (resolve.go);
-//   - gives spills their new areas, and computes their readers again (spill.go);
+//   - gives spills their new areas, and computes their readers again (spill.go, reach.go);
 //   - and reads off the graph which cells to write and which to list (outcome.go).
 //
 // Where it meets something that it does not know, it does not guess. Functions follow ECMA-376

@@ -1,5 +1,5 @@
 // Package sheet is a workbook's cells in memory, whatever file they came from, and
-// the changes to be written back. It is the lowest layer of package workbook, and knows
+// the changes to be written back. It is the lowest part of the workbook layer, and knows
 // no file format.
 package sheet
 

@@ -1,6 +1,7 @@
 // Package xlsx reads the cells of a workbook and writes changes back into it. Only
 // the parts that must change are rewritten, by splicing their XML; every other part
 // keeps its bytes, so charts, pivots, macros and Strict workbooks come through whole.
+// It is in the workbook layer, and follows ECMA-376: part 1 for the XML, and part 2 for the archive.
 //
 // excelize, which makes Snell's new workbooks, cannot do this: it holds a sheet whole
 // at about 600 bytes a cell, and cannot store a number under a formula.
