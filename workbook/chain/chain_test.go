@@ -21,7 +21,8 @@ import (
 func bookOf(t *testing.T, sheets ...string) *sheet.Book {
 	book := &sheet.Book{}
 	for i, text := range sheets {
-		book.Sheets = append(book.Sheets, Must(delimited.Read(t.Context(), []byte(text), string(rune('A'+i)))).Book.Sheets[0])
+		one := Must(delimited.Read(t.Context(), []byte(text), string(rune('A'+i)))).Book
+		book.Sheets, book.Decimal = append(book.Sheets, one.Sheets[0]), one.Decimal
 	}
 	return book
 }

@@ -14,6 +14,7 @@ import (
 	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/read"
+	"snell/internal/exchange"
 	"snell/internal/problem"
 	"snell/internal/records"
 	"snell/internal/table"
@@ -21,8 +22,13 @@ import (
 
 // clock is what a run keeps to place its rows in time. Most rows repeat the cells of the last.
 type clock struct {
-	moves bool // quotes from when the market is closed go to the last close
-	year  int  // of expiries that are written without one
+	// venue is the calendar of the row's market: the one that was asked for, or that of its home.
+	venue *exchange.Calendar
+	home  *exchange.Home
+	// shortMonths says that "Mar 26" is a month.
+	shortMonths bool
+	moves       bool // quotes from when the market is closed go to the last close
+	year        int  // of expiries that are written without one
 
 	dateCell, timeCell, expiryCell cell.Value
 	stamp, moment, listed          calendar.Date
@@ -32,26 +38,60 @@ type clock struct {
 type moved struct {
 	rows          int
 	stamp, moment calendar.Date
+	venue         *exchange.Calendar
 }
 
 func (f *finder) reportMoved() {
 	if m := f.moved; m.rows > 0 {
+		quotes := fmt.Sprintf("%d quotes", m.rows)
+		if m.rows == 1 {
+			quotes = "1 quote"
+		}
 		f.raise("clock", problem.Problem{Kind: problem.Note, Field: "calendar", Value: f.Calendar.String(),
-			Message: fmt.Sprintf("the %v market was closed at the stamp of %d quotes, such as %v, so they are those of the last close, %v", f.Calendar, m.rows, m.stamp, m.moment),
+			Message: fmt.Sprintf("the %v market was closed at the stamp of %s, such as %v, so they are those of the last close, %v", m.venue, quotes, m.stamp, m.moment),
 			Cure:    "--asof sets the moment, and --calendar the market"})
 	}
 }
 
+// homeOf returns the one market outside the US in which an option can trade, or nil.
+func homeOf(index string, s symbol, indian bool) *exchange.Home {
+	switch {
+	case s.coin:
+		return exchange.Coins
+	case indian:
+		return exchange.India
+	case index == "":
+		return nil
+	}
+	return exchange.HomeOf(index)
+}
+
+// enter sets the clock for the rows of a home, or of none. It takes the place of the US calendar,
+// which is everyone's default, but of no other.
+func (r *resolver) enter(home *exchange.Home) {
+	if home != nil && r.Calendar != exchange.US && r.Calendar != home.Calendar {
+		home = nil
+	}
+	venue := r.Calendar
+	if home != nil {
+		venue = home.Calendar
+	}
+	if venue != r.venue {
+		r.dateCell, r.timeCell, r.expiryCell, r.stamp, r.moment, r.listed = cell.Value{}, cell.Value{}, cell.Value{}, 0, 0, 0
+	}
+	r.venue, r.home = venue, home
+}
+
 // local returns a moment of some zone on the exchange's clock.
-func (f *finder) local(d calendar.Date, zone *time.Location) calendar.Date {
-	if f.Calendar == nil || zone == nil {
+func (r *resolver) local(d calendar.Date, zone *time.Location) calendar.Date {
+	if r.venue == nil || zone == nil {
 		return d
 	}
-	return table.Convert(d, zone, f.Calendar.Zone())
+	return table.Convert(d, zone, r.venue.Zone())
 }
 
 func (r *resolver) resolveClock() {
-	r.moves = r.Calendar != nil && !r.given(columns.Date)
+	r.moves = r.venue != nil && !r.given(columns.Date)
 	if r.moves && r.Presumed {
 		var days []calendar.Date
 		for _, row := range table.Sample(r.rows) {
@@ -59,7 +99,7 @@ func (r *resolver) resolveClock() {
 				days = append(days, date.Day())
 			}
 		}
-		closed := func(day calendar.Date) bool { return !r.Calendar.Open(day) }
+		closed := func(day calendar.Date) bool { return !r.venue.Open(day) }
 		r.moves = !slices.ContainsFunc(days, closed) || slices.Min(days) == slices.Max(days)
 	}
 	for n := range above(r.page.years, r.run) {
@@ -78,15 +118,22 @@ func (r rowReader) day(role columns.Role, v cell.Value) (calendar.Date, *time.Lo
 		return calendar.Date(x), nil, true
 	}
 	date, zone, err := r.Moment(v)
-	if role == columns.Expiry && errors.Is(err, calendar.ErrNotADate) && r.year > 0 {
-		date, err = r.inYear(v.String())
+	wanted := "a date, such as 2026-03-20"
+	if role == columns.Expiry && errors.Is(err, calendar.ErrNotADate) {
+		m, isMonth := monthOf(v.String())
+		if r.year > 0 && !r.shortMonths && (!isMonth || m.short) {
+			date, err = r.inYear(v.String())
+		} else if isMonth {
+			date, err = r.monthly(m)
+			wanted = fmt.Sprint(err)
+		}
 	} else if role == columns.Expiry && r.Numeric(v) && zone != nil {
 		date, zone = date.Day(), nil // Unix time, which vendors set to any hour of the day
 	}
 	if table.Ambiguous(err) {
 		r.err = r.Unsettled(r.Where(r.page.Sheet, r.row, s.Col), v, err)
 	} else if err != nil {
-		r.fail(read.Refuse(role.String(), v, "a date, such as 2026-03-20"))
+		r.fail(read.Refuse(role.String(), v, wanted))
 	}
 	return date, cmp.Or(zone, r.heads[role].zone), err == nil
 }
@@ -115,10 +162,16 @@ func (r rowReader) valuation() calendar.Date {
 		}
 		r.dateCell, r.timeCell, r.stamp = dateCell, timeCell, r.local(date, zone)
 		r.moment = r.lastClose(r.stamp)
+		if r.venue != r.Calendar && r.stamp.Timed() {
+			r.say("clock", fmt.Sprintf("times are in %v, where these options trade", r.venue.Zone()))
+		}
+	}
+	if r.c.Future && r.venue == exchange.US && r.stamp.Timed() && exchange.FuturesTrade(r.stamp) {
+		return r.stamp
 	}
 	if r.moment != r.stamp {
 		if r.moved.rows == 0 {
-			r.moved.stamp, r.moved.moment = r.stamp, r.moment
+			r.moved.stamp, r.moved.moment, r.moved.venue = r.stamp, r.moment, r.venue
 		}
 		r.moved.rows++
 	}
@@ -148,7 +201,7 @@ func (r *resolver) lastClose(stamp calendar.Date) calendar.Date {
 	if !r.moves {
 		return stamp
 	}
-	moment, moved := r.Calendar.LastClose(stamp)
+	moment, moved := r.venue.LastClose(stamp)
 	const earliestFullClose = 15.0 / 24
 	if moved && moment-moment.Day() > earliestFullClose {
 		return moment.Day()
@@ -163,19 +216,26 @@ const lastSaturdayExpiry = 42735
 // ends returns when a contract with a listed expiry really ends.
 func (r rowReader) ends(s symbol) calendar.Date {
 	c := r.c
-	if r.Calendar == nil {
+	if r.venue == nil {
 		return c.Expires
 	}
 	day := c.Expires.Day()
-	if int(day)%7 == 0 && day <= lastSaturdayExpiry && !r.Calendar.Open(day) { // serial 0 is a Saturday
-		day = r.Calendar.Previous(day)
+	if int(day)%7 == 0 && day <= lastSaturdayExpiry && !r.venue.Open(day) { // serial 0 is a Saturday
+		day = r.venue.Previous(day)
 		r.say("expiries", "those listed for a Saturday end on the trading day before")
+	}
+	// A plain date has no hour in a market that never closes, so whole days count from it.
+	if r.home != nil && !c.Expires.Timed() && !c.Future && (c.Date.Timed() || r.home != exchange.Coins) {
+		if moment, early := r.home.Settles(day); early {
+			r.say("expiries", "those that settle before the close end then, as at "+moment.Time().Format("15:04"))
+			return moment
+		}
 	}
 	morning := r.settlesAtOpen(s, day)
 	if !morning && !c.Date.Timed() && !c.Expires.Timed() {
 		return day
 	}
-	opens, closes := r.Calendar.Hours(day)
+	opens, closes := r.venue.Hours(day)
 	const usualClose, rounding = 16.0 / 24, 1e-7
 	switch {
 	case morning && opens.Timed():
@@ -206,10 +266,9 @@ func (r rowReader) settlesAtOpen(s symbol, day calendar.Date) bool {
 	case "VIX", "VIXW":
 		return true
 	case "SPX", "GSPC", "NDX", "RUT", "DJX":
-		// Before a holiday on the third Friday, the monthly options end on Thursday.
-		friday := day + calendar.Date(6-int(day)%7)
-		third := 15 <= friday.Time().Day() && friday.Time().Day() <= 21
-		return named != "" || third && r.Calendar.Previous(friday+1) == day
+		return named != "" || r.venue.Monthly(day)
+	case "S&P500", "SP500", "NASDAQ100", "RUSSELL2000":
+		return r.venue.Monthly(day)
 	}
 	return false
 }
@@ -224,7 +283,9 @@ func (r rowReader) time(s symbol) {
 		c.Expires = s.expiry // the column has only its month
 	} else if date, zone, ok := r.day(columns.Expiry, written); ok {
 		c.Expires = r.local(date, zone)
-		r.expiryCell, r.listed = written, c.Expires
+		if _, isMonth := monthOf(written.String()); !isMonth { // which one it is may depend on the date
+			r.expiryCell, r.listed = written, c.Expires
+		}
 	}
 	c.Expires = cmp.Or(c.Expires, s.expiry)
 	c.Ends = c.Expires
@@ -247,8 +308,8 @@ func (r rowReader) time(s symbol) {
 		err = errors.New("expiry is blank")
 	default:
 		c.Ends = r.ends(s)
-		if r.Calendar != nil && c.Ends.Timed() && !c.Date.Timed() {
-			_, c.start = r.Calendar.Hours(c.Date)
+		if r.venue != nil && c.Ends.Timed() && !c.Date.Timed() {
+			_, c.start = r.venue.Hours(c.Date)
 		}
 		c.Expiry, err = read.Clock{AsOf: c.Start()}.Expiry("expiry", float64(c.Ends))
 		expired = c.Start().UntilClose(c.Ends) < 0

@@ -92,6 +92,9 @@ func (f *finder) columnsUnder(p *page, h *heading, body []int) (found []column, 
 		if head.Rank != forced {
 			head.Header = checked(head.Header, &held, &named)
 		}
+		if head.unsure && head.Role == f.classify(c).Role && !f.fits(p, col, rows, head.Role) {
+			head.Role = columns.None
+		}
 		switch {
 		case head.Role == columns.None && held.filled > 0 && held.numbers == 0 && marksStyle(p, col, body):
 			head.Header = columns.Header{Role: columns.Style, Rank: 50}
@@ -111,7 +114,67 @@ func (f *finder) columnsUnder(p *page, h *heading, body []int) (found []column, 
 			found = append(found, column{header{Header: columns.Header{Role: series}}, col, empty})
 		}
 	}
+	if !named[columns.Spot] {
+		f.findSpotAmongPrices(p, found, rows)
+	}
 	return found, last
+}
+
+// fits reports whether a column holds what a role does, or nothing.
+func (f *finder) fits(p *page, col int, rows []int, role columns.Role) bool {
+	passed, filled := 0, 0
+	for _, r := range rows {
+		c := p.At(r, col)
+		if table.Missing(c) {
+			continue
+		}
+		filled++
+		switch role {
+		case columns.Date, columns.Expiry:
+			if f.expiryIn(c) != "" {
+				passed++
+			}
+		case columns.Type, columns.Underlying:
+			passed++ // checked has seen to them
+		default:
+			if f.numeric(c) {
+				passed++
+			}
+		}
+	}
+	return 2*passed >= filled
+}
+
+// findSpotAmongPrices gives the role of spot to a "Price" or "Close" that cannot be the option's:
+// in most rows it is near the strike, and several times every other quote.
+func (f *finder) findSpotAmongPrices(p *page, cols []column, rows []int) {
+	strikes := withRole(cols, columns.Strike)
+	for i, c := range cols {
+		if c.Role != columns.Price || c.Rank == forced || c.Side != 0 || c.expiry != "" || len(strikes) != 1 {
+			continue
+		}
+		like, compared := 0, 0
+		for _, r := range rows {
+			price, _ := f.Float(p.At(r, c.index))
+			strike, _ := f.Float(p.At(r, strikes[0].index))
+			other := 0.0
+			for _, o := range cols {
+				if x, _ := f.Float(p.At(r, o.index)); o.index != c.index && isQuote(o.Role) && o.Role != columns.ImpliedVol {
+					other = max(other, x)
+				}
+			}
+			if other > 0 {
+				compared++
+			}
+			if other > 0 && price > 2*other && strike/2 < price && price < 2*strike {
+				like++
+			}
+		}
+		if 2*like > compared {
+			cols[i].Role = columns.Spot
+			return
+		}
+	}
 }
 
 // checked returns what a header means, given what stands under it and which roles its row names.

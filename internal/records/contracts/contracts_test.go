@@ -83,6 +83,29 @@ func TestLayouts(t *testing.T) {
 		{"OPT_PUT_CALL|OPT_STRIKE_PX|OPT_EXPIRE_DT|PX_BID|PX_ASK|date\nPut|100|2026-03-20|1|2|2026-03-18", "put 100 2d 1.5"},
 		{"TradDt|XpryDt|StrkPric|OptnTp|ClsPric\n2026-03-18|2026-03-26|100|PE|4", "put 100 8d 4"},
 		{"type|strike|days|price|last\nput|100|9||4", "put 100 9d 4"},
+		// Expiries alone across the top.
+		{day + "Calls\nStrike|2026-03-20|46129\n100|1|2", "call 100 2d 1; call 100 30d 2"},
+		{day + "Puts\nK \\ T|1W|3M\n100|1|2", "put 100 7d 1; put 100 91.25d 2"},
+		{day + "Puts\nStrike|20 Mar 2026\n100|1", "put 100 2d 1"},
+		{day + "|Calls||Puts|\nStrike|Mar|Jan|Mar|Jan\n100|1|2|3|4", "call 100 2d 1; put 100 2d 3; call 100 303d 2; put 100 303d 4"},
+		{day + "Calls\nStrike|Apr-26|Jun-26\n100|1|2", "call 100 30d 1; call 100 92d 2"}, // June's third Friday is a holiday
+		{day + "Strike|Mar 2026 Call|Put Apr 2026\n100|1|2", "call 100 2d 1; put 100 30d 2"},
+		{day + "|March 2026||April 2026|\nStrike|Call|Put|Call|Put\n100|1|2|3|4", "call 100 2d 1; put 100 2d 2; call 100 30d 3; put 100 30d 4"},
+		{"Strike|46101|46129\nPrice|1|2\n\ntype|strike|days|price\nput|100|9|4", "put 100 9d 4"},
+		// Months and remarks in a column.
+		{day + "type|strike|expiry|last\nc|1|202604|1\nc|1|2026-04|1\nc|1|4/2026|1\nc|1|Apr '26|1\nc|1|Apr 17, 2026 (w)|1", strings.Repeat("call 1 30d 1; ", 4) + "call 1 30d 1"},
+		{day + "type|strike|expiry|last\nc|1|APR26|1\nc|1|MAY26|1", "call 1 30d 1; call 1 58d 1"},
+		{day + "type|strike|expiry|last\nc|1|Mar 26|1\nc|1|Mar 27|1", "call 1 NaNd 1; call 1 NaNd 1"},
+		{day + "type|strike|expiry|last\nc|1|Apr 24|1\nc|1|Sep 24|1", "call 1 NaNd 1; call 1 NaNd 1"},
+		{day + "type|strike|expiry|last\nc|1|Mar 27|1\nc|1|Nov 27|1", "call 1 NaNd 1; call 1 NaNd 1"}, // both are Fridays
+		{day + "ticker|type|strike|expiry|last\nVIX|c|1|2026-04|1\n/CL|c|1|2026-04|1\nNIFTY|c|1|2026-04|1", "call 1 NaNd 1; call 1 NaNd 1; call 1 NaNd 1"},
+		// Labels that lost their merged cells, in either order.
+		{"CALLS||PUTS\n|OI|LTP|STRIKE|LTP|DTE\n|5|1|100|2|7", "call 100 7d 1; put 100 7d 2"},
+		{"Puts|Calls\nOI|LTP|STRIKE|LTP|DTE\n5|1|100|2|7", "put 100 7d 1; call 100 7d 2"},
+		// A price that is the stock's, one that is not, and a foreign header over something else.
+		{"type|strike|days|Price|Premium\nput|100|9|98|4", "put 100 9d 4"},
+		{"type|strike|days|Price|Last\ncall|50|9|51|48", "call 50 9d 51"},
+		{"type|strike|days|last|Data|Brief\nput|100|9|4.5B|mine|none of it", "put 100 9d 4.5"},
 		// Headers one column off: after row names, and after an empty field.
 		{"type|strike|days|price\n1|put|100|9|4\n2|put|105|9|7", "put 100 9d 4; put 105 9d 7"},
 		{"|type|strike|days|price\nput|100|9|4", "put 100 9d 4"},
@@ -92,6 +115,28 @@ func TestLayouts(t *testing.T) {
 		{"type|strike|days|price\nｐｕｔ|100|9|4\nCall.|100|9|4", "put 100 9d 4; call 100 9d 4"},
 		{"ticker|type|strike|days|price\nSUM|put|100|9|4\nTotal||100||4", "put 100 9d 4"},
 		{day + "Symbol|Last\nXYZ260320C00100000|1\nXYZ26032C0010|2", "call 100 2d 1; put NaN NaNd 2"},
+	})
+}
+
+func TestWhatIsSaidOfALayout(t *testing.T) {
+	const day = "Date|2026-03-18\n"
+	for text, want := range map[string]string{
+		// The first of the expiries is not the valuation date.
+		"|2026-03-20||2026-04-17|\nStrike|Call|Put|Call|Put\n100|1|2|3|4":   "found no valuation date",
+		"Exp. Date|Type|Strike|Last\nMarch 20, 2026\nMar 20|call|100|1":     "found no valuation date",
+		"cp|strike|days|last\n1|100|9|4":                                    `under "cp" is 1, not call or put`,
+		"Calls\nstrike|days|last\n90|9|1\n95|9|2\n100|9|4\n105|9|7":         "doubt: the prices from row 3 move with the strike as those of puts do",
+		day + "type|strike|expiry|last\nc|1|2026-04-01|1\nc|1|2026-08-01|1": "doubt: every expiry is the first of its month",
+		day + "type|strike|expiry|last\nc|1|2026-04|1":                      "third Friday",
+	} {
+		if _, summary, err := find(t, bookOf(text), usual); !strings.Contains(fmt.Sprint(summary, err), want) {
+			t.Errorf("%s\ngot  %s (%v)\nwant %s", text, summary, err, want)
+		}
+	}
+	check(t, usual, func(c *Contract) string { return fmt.Sprint(c.Type, " ", c.Vol, c.Quote) }, [][2]string{
+		{"Implied vols of puts\nStrike|1M|1Y\n100|21|22", "put 0.21 NaN; put 0.22 NaN"},
+		{"|Calls|Puts\nStrike|1M|1M\n100|21%|22%", "call 0.21 NaN; put 0.22 NaN"},
+		{"Vol|0.2\nPuts\nStrike|1M\n100|3", "put NaN 3"},
 	})
 }
 
@@ -172,6 +217,15 @@ func TestClock(t *testing.T) {
 		{quote("SPX260320C", "2026-03-19"), "17.5h european"},
 		{quote("SPXW260320C", "2026-03-19"), "24h european"},
 		{quote("OEX260320C", "2026-03-19"), "24h american"},
+		{named("S&P 500", "2026-03-20"), "41.5h european"},
+		{named("SX5E Index", "2026-03-20"), "42.5h european"}, // from 17:30 to noon
+		{named("SX5E", "2026-03-19"), "24h european"},
+		{named("DAX Index", "2026-03-20"), "43.5h european"},
+		{named("DAX", "2026-03-20"), "48h american"}, // a fund
+		{"underlying|type|strike|expiry|date|last\nUKX|c|100|2026-03-20|2026-03-20 09:15Z|1\nXYZ|c|100|2026-03-20|2026-03-20 09:15Z|1", "1h european; 24h american"},
+		{"underlying|type|strike|expiry|date|last\nTCS|CE|100|2026-03-20|2026-03-20 09:20|1", "6.16667h european"},
+		{"symbol|date|last\nBTC-20MAR26-100-C|2026-03-20T02:00:00Z|1\nBTC-20MAR26-100-C|2026-03-14|1", "6h european; 144h european"},
+		{"underlying|type|strike|expiry|date|last\n/ES|c|100|2026-03-20|2026-03-19 20:00|1\n/ES|c|100|2026-03-20|2026-03-14 20:00|1", "20h american; 168h american"},
 		{named("^SPX", "2026-03-20"), "41.5h european"},
 		{named("$SPX.X", "2026-03-19"), "24h european"},
 		{named("NDX Index", "2026-03-27"), "216h european"},
@@ -257,15 +311,33 @@ func BenchmarkSections(b *testing.B) {
 	}
 }
 
+// FuzzFind drives the whole reader, for fills, fits and positions. Each contract must be whole or
+// have a note, and empty rows above a table must change nothing but the numbers of its rows.
 func FuzzFind(f *testing.F) {
 	f.Add("Date|2026-03-18 11:00 ET\n|2026-03-20||2026-04-17|\nStrike|Call|Put|Call|Put\n100|1'28|2|3|4")
 	f.Add("Calls||Strike|Puts||Days\nBid|Ask||Bid|Ask|\n||%\n|1|2|100|3|4|9")
 	f.Add("ticker|symbol|time|last|multiplier|spot\nA1|SPX130316C00100000|11:00|-1|10|5")
+	f.Add("As of 2026-03-18\n|Calls||Puts\nK \\ T|Apr-26|Jun-26|3M|Jan\n100|1|2|3|4")
+	f.Add("CALLS||PUTS\nBid.1|CE.ltp|Strike|PE.ltp|Bid_y|Verfall|Datum\n1|2B|100|3|4|202604|18.03.2026")
+	f.Add("underlying|type|strike|expiry|date|Price|Premium|count\nSX5E Index|put|100|Mar 20, 2026 (w)|2026-03-18 09:00Z|99|1|5\n/ES|c|1|2026-04|46099|1|1|1")
+	f.Add("Spot: 100, rate 4%, as of 3/18/26\nExp. Date|Symbol|Quantity|Bid|Ask\nMarch 2026\nMar 20|BTC-20MAR26-100-C|-2|1|2\n|XYZ|100|99|101")
 	f.Fuzz(func(t *testing.T, text string) {
-		all, _, _ := find(t, bookOf(text), usual)
-		for _, c := range all {
-			if c.Broken && c.Note == "" || !c.Broken && !(c.Strike > 0 && c.Expiry >= 0 && c.Type != 0) {
-				t.Errorf("%+v", c)
+		fits, positions := usual, usual
+		fits.ForFits, positions.Positions = true, true
+		for _, o := range []Options{usual, fits, positions} {
+			all, _, err := find(t, bookOf(text), o)
+			lower, _, lowerErr := find(t, bookOf("\n\n"+text), o)
+			if len(lower) != len(all) || (err == nil) != (lowerErr == nil) {
+				t.Fatalf("%d contracts (%v), but two rows lower %d (%v)", len(all), err, len(lower), lowerErr)
+			}
+			for i, c := range all {
+				whole := c.Strike > 0 && c.Expiry >= 0 && c.Type != 0 && !(c.Spot <= 0) && !(c.Quote < 0) && !(c.Bid > c.Ask)
+				if c.Broken && c.Note == "" || !c.Broken && !c.Stock && !whole {
+					t.Errorf("%+v", c)
+				}
+				if terms(&c) != terms(&lower[i]) || c.Row+2 != lower[i].Row || c.Broken != lower[i].Broken {
+					t.Errorf("%+v, but two rows lower %+v", c, lower[i])
+				}
 			}
 		}
 	})

@@ -86,7 +86,7 @@ func (r rowReader) deliverable(s symbol) {
 	if plain := records.Unadjusted(c.Underlying); root == "" && plain != c.Underlying && r.names[plain] {
 		root = c.Underlying
 	}
-	american := r.Calendar == nil || r.Calendar == exchange.US
+	american := r.venue == nil || r.venue == exchange.US
 	// A holding says its size in order to be valued at it.
 	odd := h == nil && size > 0 && size != usualSize && (r.usualSize || american && (s.listed || !slices.Contains(roundSizes, size)))
 	why := ""

@@ -22,6 +22,7 @@ type finder struct {
 	ctx     context.Context
 	pages   []*page
 	classes map[string]header
+	spelt   map[string]header // the headers that were put together here
 	parts   map[string]rankedPart
 	holdings
 	// withFacts holds, for each role, the pages that give it outside a table.

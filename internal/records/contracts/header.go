@@ -1,6 +1,7 @@
 package contracts
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -20,6 +21,10 @@ type heading struct {
 // headings returns the headers on a sheet, from the top.
 func (f *finder) headings(s *table.Sheet) (all []*heading) {
 	for r, row := range s.Rows {
+		if h := f.matrix(s, r); h != nil {
+			all = append(all, h)
+			continue
+		}
 		if !mostlyText(row) {
 			continue
 		}
@@ -35,7 +40,9 @@ func (f *finder) headings(s *table.Sheet) (all []*heading) {
 			}
 			h.top = above
 		}
-		h.cells = f.underDates(h.cells, s, h.top-1)
+		if dated := f.underDates(h.cells, s, h.top-1); dated != nil {
+			h.cells = dated
+		}
 		if !alone && (h.top == r || !f.isHeader(h.cells)) {
 			continue
 		}
@@ -175,7 +182,7 @@ func withUnits(cells, units []cell.Value) []cell.Value {
 }
 
 // underDates returns a header with the expiries that stand over its groups of quotes, where one
-// strike column serves several.
+// strike column serves several; or else nil.
 func (f *finder) underDates(cells []cell.Value, s *table.Sheet, above int) []cell.Value {
 	strikes := 0
 	for _, c := range cells {
@@ -184,21 +191,17 @@ func (f *finder) underDates(cells []cell.Value, s *table.Sheet, above int) []cel
 		}
 	}
 	if above < 0 || strikes != 1 || table.Filled(s.Rows[above]) < 2 {
-		return cells
+		return nil
 	}
 	dated, over, groups := slices.Clone(cells), "", 0
 	for col, c := range cells {
 		switch upper := s.At(above, col); {
 		case upper.IsBlank():
-		case f.classify(upper).expiry != "" || upper.Kind() == cell.KindText && f.Dated(upper):
-			over = upper.String()
-			groups++
-		case f.Dated(upper):
-			date, _ := f.Date(upper)
-			over = date.String()
+		case f.classify(upper).expiry != "" || f.expiryIn(upper) != "":
+			over = cmp.Or(f.expiryIn(upper), upper.String())
 			groups++
 		case groups > 0:
-			return cells
+			return nil
 		}
 		if both := cell.Text(over + " " + c.String()); over != "" && f.classify(both).expiry != "" {
 			dated[col] = both
@@ -211,7 +214,7 @@ func (f *finder) underDates(cells []cell.Value, s *table.Sheet, above int) []cel
 		return (isQuote(role) || role == columns.Symbol) && slices.ContainsFunc(cells[slices.IndexFunc(cells, same)+1:], same)
 	})
 	if groups < 2 || !repeats {
-		return cells
+		return nil
 	}
 	return dated
 }

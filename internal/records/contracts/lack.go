@@ -122,7 +122,7 @@ func (f *finder) noTable() error {
 		return errors.New("found holdings, but no options among them")
 	}
 	if hasStrike {
-		return fmt.Errorf("found no contracts under the headers %s", strings.Join(best, ", "))
+		return fmt.Errorf("found no contracts under the headers %s; a table needs rows with a strike, and a header such as price, bid or vol", strings.Join(best, ", "))
 	}
 	return &Lack{Roles: []columns.Role{columns.Strike}, Headers: best}
 }

@@ -21,6 +21,7 @@ type leg struct {
 	pair, middle int
 	side         option.Type // if the headers say
 	expiry       string      // likewise
+	indian       bool        // they say CE or PE
 	label        string
 	neighbour    int
 	ledger       *ledger // if the table is one of holdings
@@ -73,7 +74,13 @@ func legs(h *heading, all []column, last int) (found []*leg) {
 		rest, left = rest[len(block):], right+1
 	}
 	for i, l := range found {
-		if len(found) > 1 {
+		switch {
+		case len(found) == 1:
+		case l.expiry != "" && l.side != 0:
+			l.label = l.side.String() + " " + l.expiry
+		case l.expiry != "" && l.pair == 0:
+			l.label = l.expiry
+		default:
 			l.label = strconv.Itoa(i + 1)
 		}
 	}
@@ -90,7 +97,7 @@ func byExpiry(block []column) (found []*leg) {
 			return halves(block)
 		}
 		if c.expiry != "" && !slices.Contains(expiries, c.expiry) {
-			expiries, sided = append(expiries, c.expiry), sided || c.Side != 0
+			expiries, sided = append(expiries, c.expiry), sided || c.Side != 0 || c.inMatrix
 		}
 	}
 	if len(expiries) < 2 && !sided {
@@ -121,7 +128,7 @@ func halves(block []column) []*leg {
 					l.cols[c.Role], l.heads[c.Role], l.empty[c.Role] = c.index, c.header, c.empty
 				}
 				if mine && own(c) && c.Side != 0 && c.Role < columns.Roles {
-					l.side = c.Side
+					l.side, l.indian = c.Side, l.indian || c.indian
 				}
 			}
 		}
@@ -137,7 +144,7 @@ func halves(block []column) []*leg {
 	var quotes []column
 	var sides [2]bool
 	for _, c := range block {
-		if isQuote(c.Role) && c.Role != columns.ImpliedVol {
+		if isQuote(c.Role) && (c.Role != columns.ImpliedVol || c.inMatrix) {
 			quotes = append(quotes, c)
 			sides[0], sides[1] = sides[0] || c.Side == option.Call, sides[1] || c.Side == option.Put
 		}

@@ -85,8 +85,12 @@ func (f *finder) note(p *page, row, col int, beside bool) {
 	date := findDate(text)
 	label := ""
 	if len(date) == len(text) { // a date in a cell of its own may have a label beside or above it
-		for _, beside := range []cell.Value{p.At(row, col-1), p.At(row-1, col)} {
-			if role := f.factRole(beside.String()).Role; role == columns.Date || role == columns.Expiry {
+		for i, beside := range []cell.Value{p.At(row, col-1), p.At(row-1, col)} {
+			switch role := f.factRole(beside.String()).Role; {
+			case role == columns.Expiry && i == 1 && p.headed[row-1]:
+				p.addLabel(note{row: row, col: col, date: date, expiry: true}, text, lower) // the first section's
+				return
+			case role == columns.Date || role == columns.Expiry:
 				return // the label has taken it
 			}
 			label += " " + strings.ToLower(beside.String())

@@ -14,6 +14,7 @@ type page struct {
 	*table.Sheet
 	wanted bool
 	runs   []*run
+	headed map[int]bool    // the rows of their headers
 	starts []int           // the first rows of the runs, rising
 	roots  map[string]bool // the runs' underlyings, in upper case
 	// The labels that name a side, a date, a year or a contract's size, by row.
@@ -43,7 +44,7 @@ type span struct{ from, to int32 }
 
 // scan finds a sheet's tables, and takes whatever text is left over as notes.
 func (f *finder) scan(s *table.Sheet, wanted bool) (*page, error) {
-	p := &page{Sheet: s, wanted: wanted, roots: map[string]bool{}, expiries: map[string]string{}}
+	p := &page{Sheet: s, wanted: wanted, headed: map[int]bool{}, roots: map[string]bool{}, expiries: map[string]string{}}
 	headings := f.headings(s)
 	p.holds = slices.ContainsFunc(headings, func(h *heading) bool { return f.headsHoldings(h.cells) && !listsTrades(h.cells) })
 	used, ours := make([]span, len(s.Rows)), map[int]bool{}
@@ -64,7 +65,7 @@ func (f *finder) scan(s *table.Sheet, wanted bool) (*page, error) {
 	}
 	for _, r := range p.runs {
 		r.root = rootOf(p, r)
-		p.starts, p.roots[r.root] = append(p.starts, r.rows[0]), true
+		p.starts, p.roots[r.root], p.headed[r.header] = append(p.starts, r.rows[0]), true, true
 	}
 	slices.Sort(p.starts)
 	f.takeNotes(p, used, ours)

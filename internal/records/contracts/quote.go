@@ -3,6 +3,7 @@ package contracts
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 
 	"snell/functions/cell"
@@ -55,9 +56,17 @@ func inTicks(role columns.Role, c cell.Value) (cell.Value, bool) {
 	return cell.Text(fmt.Sprintf("%s, in ticks of 1/%g", c, perPoint)), true
 }
 
+// markedPrice matches CME's 6.21B and 6.21A, a last bid or ask, and Barchart's 6.21s, a settlement.
+var markedPrice = regexp.MustCompile(`^(\d*\.\d+)[ABs]$`)
+
 // money reads a quote, and gives NaN if there is none, which some brokers write as −1.
 func (r rowReader) money(role columns.Role) float64 {
 	v := r.figure(role)
+	if v.Kind() == cell.KindText && role == columns.Price {
+		if g := markedPrice.FindStringSubmatch(v.String()); g != nil {
+			v = cell.Parse(g[1])
+		}
+	}
 	if x, _ := v.Float(); x == -1 || v.Kind() == cell.KindBlank {
 		return math.NaN()
 	}

@@ -61,6 +61,9 @@ func (r *resolver) report() {
 			r.say(line[0], line[1])
 		}
 	}
+	for _, p := range r.doubts {
+		r.raise("doubt", p)
+	}
 }
 
 // note tells of a role in a line that names a flag.

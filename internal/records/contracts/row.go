@@ -14,6 +14,7 @@ import (
 	"snell/functions/columns"
 	"snell/functions/option"
 	"snell/functions/read"
+	"snell/internal/exchange"
 	"snell/internal/records"
 	"snell/internal/table"
 )
@@ -147,9 +148,12 @@ func (r rowReader) read() {
 		c.Future = c.Future || isFuture(h.name) || r.spotOf(r.row) != nil && r.spotOf(r.row).asset == aFuture
 	}
 	if c.Underlying != r.named {
-		r.named, r.index = c.Underlying, cmp.Or(records.Index(c.Underlying), records.Index(s.root))
+		r.named, r.index, r.namesFuture = c.Underlying, cmp.Or(records.Index(c.Underlying), records.Index(s.root)), exchange.IsFuture(c.Underlying)
 	}
-	r.terms(s)
+	c.Future = c.Future || r.namesFuture
+	indian := r.isIndian()
+	r.enter(homeOf(r.index, s, indian))
+	r.terms(s, indian || s.coin)
 	r.time(s)
 	r.market()
 	r.deliverable(s)
@@ -230,8 +234,8 @@ func (r rowReader) yield() float64 {
 	return r.by(read.Yield, columns.Yield, v)
 }
 
-// terms reads the type, strike and style.
-func (r rowReader) terms(s symbol) {
+// terms reads the type, strike and style. Its market may make it European.
+func (r rowReader) terms(s symbol, european bool) {
 	c, written := r.c, r.cell(columns.Type, r.row)
 	c.Type = typeOf(written)
 	switch {
@@ -252,14 +256,12 @@ func (r rowReader) terms(s symbol) {
 	}
 	c.Strike = r.by(read.Positive, columns.Strike, strike)
 
-	// The E of CE and PE stands for European.
-	marked := c.Type != 0 && len(strings.Trim(written.String(), " .")) == 2
 	if style := r.cell(columns.Style, r.row); style.Kind() != cell.KindBlank {
 		var ok bool
 		if c.Style, ok = styleOf(style); !ok {
 			r.fail(read.Refuse("style", style, `"american" or "european"`))
 		}
-	} else if marked || r.index != "" && !c.Future {
+	} else if european || r.index != "" && !c.Future {
 		c.Style = option.European
 	}
 }

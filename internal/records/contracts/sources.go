@@ -8,7 +8,9 @@ import (
 	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/option"
+	"snell/internal/exchange"
 	"snell/internal/problem"
+	"snell/internal/records"
 	"snell/internal/table"
 )
 
@@ -25,6 +27,7 @@ type resolver struct {
 	// unsettled holds, for each role, why a fact that may give it cannot be read.
 	unsettled [columns.Roles]error
 	err       error
+	doubts    []problem.Problem // for the summary, if the run can be read
 
 	future bool // the spot is a futures price
 	ticks  bool // prices are in 32nds and 64ths
@@ -36,6 +39,7 @@ type resolver struct {
 	names     map[string]bool // a sample of the underlyings
 	// named is the underlying of the last row, and index the index that it is, if any.
 	named, index string
+	namesFuture  bool
 	clock
 }
 
@@ -76,8 +80,11 @@ func (r *resolver) resolve() error {
 	for role := range roles {
 		r.fromColumn(role)
 	}
-	r.future = r.Future || r.symbol.future || r.cols[columns.Spot] >= 0 && r.heads[columns.Spot].future
-	for _, role := range []columns.Role{columns.Underlying, columns.Spot, columns.Date, columns.Rate, columns.Yield} {
+	r.future = r.Future || r.symbol.future || r.cols[columns.Spot] >= 0 && r.heads[columns.Spot].future ||
+		r.ledger == nil && !slices.ContainsFunc(table.Sample(r.rows), func(row int) bool { return !exchange.IsFuture(r.page.At(row, r.cols[columns.Underlying]).String()) })
+	r.fromFacts(columns.Underlying)
+	r.enter(homeOf(records.Index(cmp.Or(r.root, r.sources[columns.Underlying].Value.String())), r.symbol, r.indian))
+	for _, role := range []columns.Role{columns.Spot, columns.Date, columns.Rate, columns.Yield} {
 		if !r.given(role) && (role != columns.Spot || !r.spotted) && (role != columns.Yield || !r.CashDividends && !r.future) {
 			r.fromFacts(role)
 		}
@@ -97,6 +104,7 @@ func (r *resolver) resolve() error {
 	r.resolveTicks()
 	r.resolveSize()
 	r.resolveClock()
+	r.resolveMonths()
 	if r.ledger == nil {
 		r.scaleStrikes()
 	}
@@ -197,66 +205,13 @@ func (r *resolver) cell(role columns.Role, row int) cell.Value {
 	return s.Value
 }
 
-// resolveType takes calls or puts from the headers, a label, the sheet's name or, for
-// two unlabelled halves, from whose prices fall as the strike rises.
-func (r *resolver) resolveType() {
-	side, origin := r.side, "the headers"
-	if side == 0 {
-		side, origin = r.labelledSide()
-	}
-	if side == 0 && r.pair == 0 {
-		side, _ = columns.SideOf(r.page.Name)
-		origin = "the sheet's name"
-	}
-	if side == 0 && r.pair != 0 && r.symbol.kind == 0 {
-		side, origin = r.slopeSide(), "how the prices move with the strike"
-	}
-	if side != 0 && r.symbol.kind == 0 {
-		r.take(columns.Type, cell.Text(side.String()), origin)
-	}
-	r.need(columns.Type, r.has(columns.Type) || r.symbol.kind != 0)
-}
-
-func (r *resolver) labelledSide() (option.Type, string) {
-	for n := range above(r.page.sided, r.run) {
-		if r.pair == 0 || (n.col < r.middle) == (r.pair < 0) {
-			return n.side, "the label in " + r.Where(r.page.Sheet, n.row, n.col)
-		}
-	}
-	return 0, ""
-}
-
-func (r *resolver) slopeSide() option.Type {
-	var falls, rises int
-	var last [2]float64
-	for _, row := range r.rows[:min(len(r.rows), 200)] {
-		var now [2]float64
-		for i, col := range []int{r.cols[columns.Strike], max(r.cols[columns.Ask], r.cols[columns.Price], r.cols[columns.Market])} {
-			v, _ := r.Number(r.page.At(row, col))
-			now[i], _ = v.Float()
-		}
-		if slope := (now[0] - last[0]) * (now[1] - last[1]); now[1]*last[1] > 0 && slope < 0 {
-			falls++
-		} else if now[1]*last[1] > 0 && slope > 0 {
-			rises++
-		}
-		last = now
-	}
-	switch {
-	case falls > 3*rises:
-		return option.Call
-	case rises > 3*falls:
-		return option.Put
-	}
-	return 0
-}
-
 // resolveVol decides whether a vendor's implied vol may be priced at: only in a table
 // without quotes. Beside quotes it is a result, and often a placeholder.
 func (r *resolver) resolveVol() {
 	filled := func(role columns.Role) bool { return r.has(role) && !r.empty[role] }
 	quoted := filled(columns.Market) || filled(columns.Price) || r.has(columns.Bid) && filled(columns.Ask)
-	if !quoted && !r.has(columns.Vol) && !r.ForFits {
+	atOwnVols := !quoted && !r.has(columns.Vol) && !r.ForFits
+	if atOwnVols {
 		r.sources[columns.Vol] = r.sources[columns.ImpliedVol]
 	}
 	if filled(columns.Market) && r.heads[columns.Price].Rank != forced {
@@ -281,5 +236,8 @@ func (r *resolver) resolveVol() {
 	}
 	if own.Scale == 1 && above > 2*below {
 		own.Scale = 0.01
+		if atOwnVols && r.heads[columns.ImpliedVol].inMatrix {
+			r.sources[columns.Vol].Scale = own.Scale
+		}
 	}
 }

@@ -2,6 +2,7 @@ package contracts
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -20,6 +21,7 @@ type symbol struct {
 	expiry calendar.Date
 	future bool
 	listed bool // it is in a form of the US exchanges
+	coin   bool // or in Deribit's
 }
 
 const strikePattern = `\$?(\d*\.?\d+)`
@@ -75,6 +77,7 @@ func parseSymbol(text string) (s symbol, ok bool) {
 	} else if g := wordedSymbol.FindStringSubmatch(text); g != nil {
 		expiry, err := calendar.Parse(g[2], calendar.MonthFirst) // only US brokers write it with slashes
 		s.root, s.expiry, strike, kind, ok = g[1], expiry, g[3], g[4][:1], err == nil
+		s.coin = text[len(g[1])] == '-' && slices.Contains([]string{"BTC", "ETH", "SOL", "XRP", "BNB"}, s.root)
 	}
 	if !ok {
 		return symbol{}, false

@@ -20,8 +20,12 @@ import (
 // date if both can be had, or else from a column of years or of days.
 func (r *resolver) resolveTime() {
 	s := &r.sources
+	date, isDate := r.noteDate(cell.Text(r.expiry), "the expiry in a header")
+	if r.expiry != "" && !isDate {
+		r.take(columns.Expiry, cell.Text(r.expiry), "the headers")
+	}
 	r.expiryAsSpan()
-	if date, ok := r.noteDate(cell.Text(r.expiry), "the expiry in a header"); ok {
+	if isDate {
 		r.take(columns.Expiry, cell.Number(float64(date)), "the headers")
 	}
 	spanned := r.has(columns.Years) || r.has(columns.Days)
@@ -67,7 +71,8 @@ func (r *resolver) expiryAsSpan() {
 	for _, row := range table.Sample(r.rows) {
 		c := r.cell(columns.Expiry, row)
 		v, _ := r.Number(c)
-		if x, ok := v.Float(); r.Dated(c) {
+		x, ok := v.Float()
+		if _, isMonth := monthOf(c.String()); isMonth || r.Dated(c) {
 			dates++
 		} else if _, isTenor := table.Tenor(c); isTenor {
 			spans++
@@ -149,6 +154,9 @@ func (r *resolver) dateFromBareTitle() {
 		r.page.titleDates = r.findTitleDates()
 	}
 	t := r.page.titleDates
+	if r.expiry != "" {
+		labelled = 0 // the other headers' expiries are among the dates
+	}
 	end, _ := slices.BinarySearch(t.dates, cmp.Or(calendar.Date(labelled), t.before))
 	switch {
 	case t.err != nil:
@@ -167,6 +175,9 @@ func (r *resolver) dateFromBareTitle() {
 func (r *resolver) findTitleDates() *titleDates {
 	t := &titleDates{before: calendar.Last}
 	for _, run := range r.page.runs {
+		if date, err := r.Date(cell.Text(run.expiry)); err == nil {
+			t.before = min(t.before, date)
+		}
 		for _, row := range table.Sample(run.rows) {
 			if s, ok := run.symbolAt(r.page, row); ok && s.expiry != 0 {
 				t.before = min(t.before, s.expiry)

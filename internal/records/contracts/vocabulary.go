@@ -1,6 +1,7 @@
 package contracts
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -49,7 +50,10 @@ type header struct {
 	unit   table.Unit
 	zone   *time.Location // of its times
 	future bool           // it is a futures price
-	expiry string         // a date in it, as in "Call 2026-03-20"
+	expiry string         // a date in it, as in "Call 2026-03-20"; or a month or a tenor
+	// unsure says that the contents must fit, and inMatrix that the header was an expiry alone.
+	unsure, inMatrix bool
+	indian           bool // it gives its side as CE or PE
 }
 
 // forced ranks a column that the user named above any other.
@@ -66,14 +70,17 @@ func (f *finder) classify(c cell.Value) header {
 	if c.Kind() != cell.KindText {
 		return header{}
 	}
-	h, ok := f.classes[c.String()]
+	h, ok := f.spelt[c.String()]
+	if !ok {
+		h, ok = f.classes[c.String()]
+	}
 	if ok {
 		return h
 	}
 	h = readHeader(c.String())
 	for role := range columns.Roles {
 		if name, given := f.Columns[role]; given && sameHeader(c.String(), name) {
-			h.Role, h.Rank = role, forced
+			h.Role, h.Rank, h.unsure = role, forced, false
 		}
 	}
 	if len(f.classes) == mostHeadersKept {
@@ -95,8 +102,11 @@ func readHeader(text string) (h header) {
 			return dated
 		}
 	}
+	if dated, ok := monthHeader(text); ok && h.Role == columns.None {
+		return dated
+	}
 	unit, words := table.UnitOf(text)
-	h.unit = unit
+	h.unit, h.indian = unit, h.Side != 0 && (slices.Contains(words, "ce") || slices.Contains(words, "pe"))
 	h.future = slices.ContainsFunc(words, func(w string) bool { return w == "fut" || strings.HasPrefix(w, "future") })
 	if i := slices.IndexFunc(words, func(w string) bool { return len(w) > 1 && table.ZoneNamed(w) != nil }); i >= 0 && len(words) > 1 {
 		h.zone, words = table.ZoneNamed(words[i]), slices.Delete(words, i, i+1)
@@ -117,7 +127,26 @@ func readHeader(text string) (h header) {
 	case unit == table.NoUnit:
 		h.Header = otherRole(words)
 	}
+	if h.Role == columns.None {
+		return otherHeader(text)
+	}
 	return h
+}
+
+// monthHeader reads the header of a column of quotes for one month, such as "Mar 2026 Call" or "Put Jun bid".
+func monthHeader(text string) (h header, ok bool) {
+	words := strings.Fields(text)
+	for _, length := range []int{2, 1} {
+		for from := 0; from+length <= len(words) && length < len(words); from++ {
+			expiry := strings.Join(words[from:from+length], " ")
+			if _, isMonth := monthOf(expiry); isMonth {
+				h, ok = datedHeader(text, strings.ToLower(expiry))
+				h.expiry = expiry
+				return h, ok
+			}
+		}
+	}
+	return h, false
 }
 
 func findDate(text string) string {
@@ -174,7 +203,8 @@ func typeOf(c cell.Value) option.Type {
 	if side := sideOf(c.String()); side != 0 {
 		return side
 	}
-	return sideOf(strings.ToLower(strings.TrimSuffix(strings.TrimSpace(width.Fold.String(c.String())), ".")))
+	word := strings.ToLower(strings.TrimSuffix(strings.TrimSpace(width.Fold.String(c.String())), "."))
+	return cmp.Or(sideOf(word), otherTypes[word])
 }
 
 // styleOf reads American or European in any of their spellings.
