@@ -40,7 +40,7 @@ func TestAnUnderlyingIsPicked(t *testing.T) {
 
 func TestDroppedRowsAreTold(t *testing.T) {
 	bad := [][]any{{"put", 100, "abc", 0.25, 1, 0.04, "A"}}
-	refuses(t, run(t, "ATMVOL", slices.Concat(namedHeader, ofUnderlying("A", 1), bad)).Cells[0], "1 unreadable rows of 7 (row 8)", `strike is "abc"`)
+	refuses(t, run(t, "ATMVOL", slices.Concat(namedHeader, ofUnderlying("A", 1), bad)).Cells[0], "1 unreadable row of 7 (row 8)", `strike is "abc"`)
 
 	var heard []string
 	few := slices.Concat(namedHeader, bad, slices.Repeat(ofUnderlying("A", 1), 4), ofUnderlying("A1", 3)[:1])

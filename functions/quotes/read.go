@@ -214,7 +214,11 @@ func (t *Table) drop(reason Reason, row int) {
 // Check returns an error if over 5% of the rows could not be read, so that the rest may mislead.
 func (t *Table) Check() error {
 	if n := t.Dropped[Unreadable]; table.TooMany(n, t.rows) {
-		return fmt.Errorf("%s has %d unreadable rows of %d%s, which is over 5%%; in the first, %v", t.Name, n, t.rows, t.named(Unreadable), t.first)
+		rows := "rows"
+		if n == 1 {
+			rows = "row"
+		}
+		return fmt.Errorf("%s has %d unreadable %s of %d%s, which is over 5%%; in the first, %v", t.Name, n, rows, t.rows, t.named(Unreadable), t.first)
 	}
 	return nil
 }

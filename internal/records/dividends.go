@@ -27,7 +27,7 @@ var dividendSpec = &table.Spec{
 			Never:   "pay* paid pmt record* rec rcrd* decl* dclr* announce* amount zahl* year expir* strike"},
 		{Name: "amount", Kind: table.Amount,
 			Headers: "amount cashamount dividendamount divamount divamt amt dividend dividends cashdividend dividendpershare divcash dps cash div dividende dividendo value payment payout",
-			Never:   "yield yld date ratio split* growth freq* shares quantity qty total tax annual* close price spot volume year strike"},
+			Never:   "yield yld date ratio split* growth freq* shares quantity qty total tax annual* close price spot vol* sigma iv year strike"},
 		underlyingField,
 	},
 }

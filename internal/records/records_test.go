@@ -70,6 +70,7 @@ func TestDividends(t *testing.T) {
 		"ex|amount;13/03/2026 (est.)|0.9*":             one,
 		"Ex date|13/03/2026|2026-03-14;Amount|1|2":     "[ 46094 1  46095 2]",
 		"ex|pay date|amount;2026-03-13|2026-04-01|0.9": one,
+		"time|rate (%)|yield|vol;1|4|0|0.2":            "!cash amount",
 		"ex|amount;2026-03-13|1%":                      "!not a percentage",
 		// A row that cannot be read is no footer and no header.
 		"ex|amount;2026-03-13|1;2026-13-13|1x":                           "!in row 3",

@@ -1,6 +1,7 @@
 package contracts
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -341,4 +342,24 @@ func FuzzFind(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestEachLackHasItsOwnReasonAndNoFlag(t *testing.T) {
+	_, _, err := find(t, bookOf("Spot|100\nSpot|101\ncp|strike|years|last\n1|100|1|4"), Options{})
+	lack, ok := errors.AsType[*Lack](err)
+	if !ok {
+		t.Fatal(err)
+	}
+	var got []string
+	for _, p := range lack.Problems() {
+		got = append(got, p.Message)
+	}
+	want := `found no type (under "cp" is 1, not call or put); found no spot (the spot could be 100 in B1 or 101 in B2); found no rate`
+	if strings.Join(got, "; ") != want {
+		t.Errorf("got %q", got)
+	}
+	found, err := Find(t.Context(), bookOf("type|strike|T|last\nput|100|30|4", "type|strike|days|last\nput|100|30|4"), usual, func(*Run, *Contract) {})
+	if err != nil || !strings.Contains(found.Problems[0].Error(), "--column days=T") || !strings.HasSuffix(found.Problems[0].Message, "could be days or years)") {
+		t.Errorf("got %+v, %v", found, err)
+	}
 }

@@ -76,7 +76,7 @@ func (r *resolver) fromFacts(role columns.Role) {
 // doubt itself must stop the run.
 func (r *resolver) doubt(role columns.Role, reason string) {
 	if role != columns.Underlying && r.sources[role].Col < 0 {
-		r.lack.Reasons = append(r.lack.Reasons, reason)
+		r.lack.explain(role, reason, "")
 		r.need(role, role != columns.Yield)
 	}
 }

@@ -116,7 +116,11 @@ func (f *finder) readPage(p *page, each func(*Run, *Contract)) error {
 	}
 	for _, r := range resolvers {
 		if r.lack.Roles != nil {
-			f.say("left out", fmt.Sprintf("the table at %s: %s", f.Where(p.Sheet, r.header, r.left), r.lack.What()))
+			if left := r.lack.leftOut(f.Where(p.Sheet, r.header, r.left)); left.Text == left.Message {
+				f.say("left out", left.Text)
+			} else {
+				f.raise("left out", left)
+			}
 		}
 		if r.lack.Roles != nil && (f.Positions || !readable[shape(r.run)]) {
 			f.found.Lack = cmp.Or(f.found.Lack, &r.lack)
@@ -169,21 +173,23 @@ func (f *finder) say(topic, line string) bool {
 
 // raise adds a line that names a flag to the summary.
 func (f *finder) raise(topic string, p problem.Problem) {
-	if f.say(topic, p.Error()) && len(f.said[topic]) <= mostLines {
+	if f.say(topic, p.Error()) && len(f.said[topic]) <= mostLines(topic)+1 {
 		f.found.Problems = append(f.found.Problems, p)
 	}
 }
 
 // mostLines is how many lines of a topic the summary shows.
-const mostLines = 3
+func mostLines(topic string) int {
+	if topic == "left out" {
+		return 20
+	}
+	return 3
+}
 
 func (f *finder) summarise() {
 	f.reportMoved()
 	for _, topic := range f.topics {
-		lines, most := f.said[topic], mostLines
-		if topic == "left out" {
-			most = 20
-		}
+		lines, most := f.said[topic], mostLines(topic)
 		if len(lines) > most+1 {
 			lines = append(lines[:most], fmt.Sprintf("and %d more", len(lines)-most))
 		}

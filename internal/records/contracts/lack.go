@@ -17,6 +17,9 @@ type Lack struct {
 	Roles   []columns.Role
 	Reasons []string // what was found instead, where something was
 	Headers []string
+	// about holds the role of each reason, and plain its words without any flag.
+	about []columns.Role
+	plain []string
 	// span is set if the expiries are there, but could be days or years.
 	span *problem.Problem
 }
@@ -43,6 +46,21 @@ func lackName(role columns.Role) string {
 		return "quotes (bid and ask, or price)"
 	}
 	return role.String()
+}
+
+// explain adds what was found in place of a role, with any cure.
+func (l *Lack) explain(role columns.Role, reason, cure string) {
+	l.about, l.plain = append(l.about, role), append(l.plain, reason)
+	if cure != "" {
+		reason += ": " + cure
+	}
+	l.Reasons = append(l.Reasons, reason)
+}
+
+// leftOut words the lack of the table at a place.
+func (l *Lack) leftOut(place string) problem.Problem {
+	start, plain := "the table at "+place+": ", Lack{Roles: l.Roles, Reasons: l.plain}
+	return problem.Problem{Kind: problem.Note, Field: "column", Message: start + plain.What(), Text: start + l.What()}
 }
 
 // What says what is lacking, without the cure.
@@ -78,7 +96,12 @@ func (l *Lack) Problems() (all []problem.Problem) {
 		return []problem.Problem{*l.span}
 	}
 	for _, role := range l.Roles {
-		one := Lack{Roles: []columns.Role{role}, Reasons: l.Reasons}
+		one := Lack{Roles: []columns.Role{role}}
+		for i, about := range l.about {
+			if about == role {
+				one.Reasons = append(one.Reasons, l.plain[i])
+			}
+		}
 		p := problem.Problem{Kind: problem.Missing, Field: "column", Message: one.What()}
 		if flagOf[role] != "" {
 			p.Field, p.Cure = flagName(role), "pass "+flagOf[role]

@@ -47,7 +47,7 @@ func (r *resolver) resolveType() {
 func (r *resolver) explainNoType() {
 	for col, c := range r.cells {
 		if held := r.page.At(r.rows[0], col); r.classify(c).Role == columns.Type && !r.needless {
-			r.lack.Reasons = append(r.lack.Reasons, fmt.Sprintf("under %s is %s, not call or put", c.Quoted(), held.Quoted()))
+			r.lack.explain(columns.Type, fmt.Sprintf("under %s is %s, not call or put", c.Quoted(), held.Quoted()), "")
 			return
 		}
 	}

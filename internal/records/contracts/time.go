@@ -94,7 +94,7 @@ func (r *resolver) expiryAsSpan() {
 			cure = `head them "days" or "years"`
 		}
 		doubt := fmt.Sprintf("the numbers under %s could be days or years", header.Quoted())
-		r.lack.Reasons = append(r.lack.Reasons, doubt+": "+cure)
+		r.lack.explain(columns.Expiry, doubt, cure)
 		r.lack.span = &problem.Problem{Kind: problem.Ambiguous, Field: "column", Value: header.String(),
 			Message: fmt.Sprintf("%s; the column is named as days=%s or years=%[2]s", doubt, header)}
 	default:
