@@ -125,6 +125,13 @@ func valuePositions(ctx context.Context, positions []byte, quotes []NamedFile, o
 		return nil, nil, err
 	}
 	summary := slices.Clone(held.Summary)
+	for role, flag := range map[columns.Role]string{columns.Date: "from --asof", columns.Rate: "from --rate"} {
+		if _, given := o.Given[role]; !given { // Gather passed it on as if it were
+			for i, line := range summary {
+				summary[i] = strings.Replace(line, flag, "from the quotes", 1)
+			}
+		}
+	}
 	if o.ProjectDividends {
 		summary = append(summary, o.project(slices.Concat(own, others))...)
 	}
