@@ -2,6 +2,7 @@ package functions
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -126,6 +127,15 @@ func TestATotalSaysWhatItLeavesOut(t *testing.T) {
 	refuses(t, run(t, "AMERRISK", book, bookOptions, [][]any{{"2026-01-23", 0.9}}).Cells[0], "whose each is")
 }
 
+func TestStockEarnsItsYieldAndItsDividends(t *testing.T) {
+	stock := [][]any{{"symbol", "quantity", "price"}, {"XYZ", 100, 50}}
+	Near(t, "a yield", value(t, "AMERSCENARIO", stock, 0, 0, 365, "yield=6%"), 5000*math.Expm1(0.06), 1e-9)
+	Near(t, "dividends", value(t, "AMERSCENARIO", stock, 0, 0, 30, "asof=2026-01-15", payouts), 90, 1e-9)
+	refuses(t, run(t, "AMERSCENARIO", stock, 0, 0, 30, nil, payouts).Cells[0], "no valuation date")
+	twoDays := [][]any{{"as of", "symbol", "quantity", "price"}, {"2026-01-14", "XYZ", 100, 49}, {"2026-01-15", "XYZ", 100, 50}}
+	refuses(t, run(t, "AMERRISK", twoDays).Cells[0], "both 2026-01-14 and 2026-01-15")
+}
+
 func TestPositionsTakeTheVolsOfAChain(t *testing.T) {
 	quotes := [][]any{{"type", "strike", "expiry", "date", "rate", "price"}}
 	for strike := 80; strike <= 120; strike += 5 {
@@ -139,4 +149,8 @@ func TestPositionsTakeTheVolsOfAChain(t *testing.T) {
 	got := run(t, "AMERRISK", [][]any{{"type", "strike", "expiry", "quantity", "price"}, {"put", 97.5, "2026-06-18", -2, 1.0}}, nil, nil, quotes)
 	want := -200 * value(t, "AMERPRICE", "put", 100, 97.5, "2026-06-18", 0.04, 0, 0.31, nil, bookDate)
 	Near(t, cell.Literal(got), numberIn(t, underHeader(got, 1, "value")), want, 0.2) // a tenth of a cent a share, for the smoothing
+
+	// On a later day, the chain still gives the vol of its own.
+	got = run(t, "AMERRISK", [][]any{{"type", "strike", "expiry", "quantity"}, {"put", 97.5, "2026-06-18", -2}}, "asof=2026-02-10", nil, quotes)
+	Near(t, cell.Literal(got), numberIn(t, underHeader(got, 1, "vol")), 0.31, 0.003) // trading days are spread a little unevenly over the two spans
 }

@@ -76,6 +76,8 @@ func formFiles(body []byte, boundary string) (positions []byte, quotes []workboo
 			quotes = append(quotes, workbook.NamedFile{Name: cmp.Or(part.FileName(), "quotes"), Data: data})
 		case part.FormName() == "positions" && positions == nil:
 			positions = data
+		case part.FormName() == "positions":
+			return nil, nil, errors.New("the form has two parts named positions; put the positions in one file")
 		default:
 			return nil, nil, fmt.Errorf("the form has a part named %q, but takes one named positions and any named quotes; other settings go in the query", part.FormName())
 		}

@@ -93,7 +93,8 @@ func Risk(ctx context.Context, positions []byte, quotes []NamedFile, o Options, 
 	if left := portfolio.LeftOut(book.Lines); len(left) == len(book.Lines) {
 		return nil, fmt.Errorf("no position can be valued; %s: %s", left[0].Name(), left[0].Remark)
 	}
-	r.Format, r.Summary = o.Format, slices.Concat(r.Summary, book.Sources(), book.Warnings(), book.Summary())
+	used := slices.Concat(r.Summary, book.Sources(), book.Warnings())
+	r.Format, r.Summary = o.Format, slices.Concat(used, book.Summary())
 	if o.Tidy {
 		r.Format = cmp.Or(o.Format, CSV)
 	}
@@ -102,7 +103,7 @@ func Risk(ctx context.Context, positions []byte, quotes []NamedFile, o Options, 
 		return r, nil
 	}
 	r.Format = XLSX
-	report := &riskReport{book: book, Scenarios: s.orUsual(), summary: r.Summary}
+	report := &riskReport{book: book, Scenarios: s.orUsual(), summary: used}
 	r.Write = report.write
 	return r, report.revalue(ctx)
 }

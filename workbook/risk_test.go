@@ -36,7 +36,7 @@ X98765432,QQQ,put,500,2026-03-20,1,9.5
 	// that settlement saves. A quarter of a cent a share is allowed for that estimate.
 	says(t, summary, `tonight: exercise: 4 of ABC 2026-03-20 70 put \(row 7\), with 12\.27 at stake`,
 		`2026-01-16: expect assignment: 5 of XYZ 2026-02-20 80 call \(row 3\), with 3[2-4]\.\d\d at stake; the stock goes ex-dividend on 2026-01-20`,
-		`left out: QQQ 2026-03-20 500 put \(row 8\)`, `total of 6 positions in 2 accounts: .*it leaves out QQQ`)
+		`nothing is known of the exercise or assignment of 1 position left out`, `left out: QQQ 2026-03-20 500 put \(row 8\)`, `total of 6 positions in 2 accounts: .*it leaves out QQQ`)
 
 	var file bytes.Buffer
 	if err := result.Write(&file); err != nil {

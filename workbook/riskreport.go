@@ -51,7 +51,7 @@ var (
 	moveHeader  = &sheet.Look{Like: -1, Number: moveFormat, Style: numberHeader.Style}
 
 	positionFormats = map[string]string{"strike": "0.00#", "expiry": dateFormat, "value": cents,
-		"delta": "#,##0.0", "gamma": "#,##0.00", "theta": cents, "vega": cents, "rho": cents, "moneydelta": wholeMoney, "moneygamma": wholeMoney,
+		"delta": "#,##0.0;[Red]-#,##0.0;0.0", "gamma": cents, "theta": cents, "vega": cents, "rho": cents, "moneydelta": wholeMoney, "moneygamma": wholeMoney,
 		"exercisegain": "0.0000", "price": "0.0000", "spot": "#,##0.00", "years": "0.0000", "rate": "0.00%", "yield": "0.00%", "vol": "0.0%"}
 )
 
@@ -118,7 +118,11 @@ func numbers(xs ...float64) (cells []cell.Value) {
 }
 
 func (r *riskReport) overview() *sheet.Patch {
-	l := r.begin("Risk", "Money delta is delta × spot, and money gamma its change for a move of 1%. Theta is a day's, and vega and rho a point's.")
+	title := "Risk"
+	if at := slices.IndexFunc(r.book.Lines, func(l *portfolio.Line) bool { return l.Date != 0 }); at >= 0 {
+		title += " on " + r.book.Lines[at].Date.String()
+	}
+	l := r.begin(title, "Money delta is delta × spot, and money gamma its change for a move of 1%. Theta is a day's, and vega and rho a point's.")
 	l.add([]*sheet.Look{textHeader, numberHeader}, cell.Texts("Underlying", "Spot", "Value", "Delta, shares", "Gamma, shares", "Money delta", "Money gamma", "Theta", "Vega", "Rho")...)
 	var plain, bold []*sheet.Look
 	for _, name := range []string{"", "spot", "value", "delta", "gamma", "moneydelta", "moneygamma", "theta", "vega", "rho"} {
@@ -148,13 +152,18 @@ func (r *riskReport) overview() *sheet.Patch {
 			l.say(textLook, part)
 		}
 	}
-	return l.patch(14, 19, 15, 15, 15, 15, 15, 13, 13, 13, 70)
+	return l.patch(14, 21, 15, 15, 15, 15, 15, 13, 13, 13, 70)
 }
 
 func (r *riskReport) addDues(l *lines) {
 	dues := r.book.Dues()
+	among := ""
+	if unjudged := r.book.Unjudged(); unjudged != "" {
+		l.say(warningLook, "N"+unjudged[1:]+".")
+		among = " among the rest"
+	}
 	if dues == nil {
-		l.say(textLook, "There is nothing to exercise, and no assignment is likely.")
+		l.say(textLook, "There is nothing to exercise"+among+", and no assignment is likely.")
 		return
 	}
 	headers := []*sheet.Look{textHeader, textHeader, textHeader, numberHeader, numberHeader, numberHeader, numberHeader, numberHeader, numberHeader, numberHeader, textHeader}

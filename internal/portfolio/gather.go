@@ -1,12 +1,14 @@
 package portfolio
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 
+	"snell/functions/calendar"
 	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/read"
@@ -21,11 +23,13 @@ type Finder func(given map[columns.Role]cell.Value) ([]*contracts.Contract, erro
 
 // Gather reads positions and the chains for them. Where one kind lacks the date or the rate, it
 // takes the other's. A vol or a type that was given is for the positions alone, and an expiry for
-// whichever has none.
+// whichever has none. A chain keeps its own date and spot, since its quotes are of those.
 func Gather(given map[columns.Role]cell.Value, positions Finder, chains []Finder) (held, quoted []*contracts.Contract, err error) {
 	own, shared, spare := maps.Collect(maps.All(given)), maps.Collect(maps.All(given)), map[columns.Role]cell.Value{}
 	delete(shared, columns.Vol)
 	delete(shared, columns.Type)
+	delete(shared, columns.Spot)
+	delete(shared, columns.Date)
 	if expiry, ok := given[columns.Expiry]; ok && len(chains) > 0 {
 		delete(own, columns.Expiry)
 		delete(shared, columns.Expiry)
@@ -36,8 +40,16 @@ func Gather(given map[columns.Role]cell.Value, positions Finder, chains []Finder
 		return nil, nil, lack
 	}
 	offer(spare, held)
+	if date, ok := given[columns.Date]; ok {
+		spare[columns.Date] = date
+	}
 	for _, find := range chains {
 		found, err := withSpare(find, shared, spare)
+		if spot, ok := given[columns.Spot]; ok && err == nil && !slices.ContainsFunc(found, func(c *contracts.Contract) bool { return c.Spot > 0 }) {
+			spotted := maps.Clone(shared)
+			spotted[columns.Spot] = spot
+			found, err = withSpare(find, spotted, spare)
+		}
 		if err != nil {
 			return nil, nil, err
 		}
@@ -49,7 +61,20 @@ func Gather(given map[columns.Role]cell.Value, positions Finder, chains []Finder
 			return nil, nil, err
 		}
 	}
-	return held, quoted, checkNames(held, quoted)
+	return held, quoted, cmp.Or(checkOneDay(held), checkNames(held, quoted))
+}
+
+// checkOneDay refuses to add up what was held on different days.
+func checkOneDay(held []*contracts.Contract) error {
+	var first calendar.Date
+	for _, c := range held {
+		first = cmp.Or(first, c.Date.Day())
+		if c.Date != 0 && c.Date.Day() != first {
+			return &problem.Problem{Kind: problem.Ambiguous, Field: "positions", Cure: "pick a sheet with --sheet, or pass --asof if all are held now",
+				Message: fmt.Sprintf("there are positions of both %v and %v, which cannot be added up; keep those of one day", first, c.Date.Day())}
+		}
+	}
+	return nil
 }
 
 // offer adds the latest date among some contracts, and the first rate, to the spare facts.

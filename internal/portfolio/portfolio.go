@@ -85,7 +85,7 @@ func newLine(c *contracts.Contract, h *valuation.Held) *Line {
 	switch {
 	case c.Stock:
 		l.Size = 1
-	case l.Size > 0:
+	case l.Size > 0 || c.Type == 0:
 	case h.Future && h.Valued:
 		l.leaveOut("an option on a future has no usual size; add a multiplier column")
 	default:

@@ -61,10 +61,21 @@ func (b *Book) Sources() (lines []string) {
 	return lines
 }
 
-// Warnings names the chains that are of another day or spot than the positions, or of none of them.
+// Warnings names the options whose own prices are not to be trusted, and the chains that are of another
+// day or spot than the positions, of none of them, or of no named underlying.
 func (b *Book) Warnings() (warnings []string) {
+	for _, l := range b.Lines {
+		const wildVol, far = 2.5, 0.05 // in money a share, and as a share of the price
+		switch gap := math.Abs(l.Price - l.Quote); {
+		case !l.Valued || l.Stock || l.FromChain || l.Vol > 0:
+		case gap > far && gap > far*l.Quote:
+			warnings = append(warnings, fmt.Sprintf("warning: %s is valued at %.2f, and not at its own price of %.10g; its note says why", l.Name(), l.Price, l.Quote))
+		case l.Position.Vol > wildVol && l.Quote > far:
+			warnings = append(warnings, fmt.Sprintf("warning: the price of %s gives a vol of %.0f%%; is it today's, and for one share?", l.Name(), 100*l.Position.Vol))
+		}
+	}
 	if b.quotes == nil {
-		return nil
+		return bounded(warnings, "warning")
 	}
 	for _, g := range b.Groups {
 		if at := slices.IndexFunc(g.Lines, func(l *Line) bool { return l.FromChain && l.Valued }); at >= 0 {
@@ -72,6 +83,9 @@ func (b *Book) Warnings() (warnings []string) {
 		}
 	}
 	for _, m := range b.quotes.Markets() {
+		if m.Underlying == "" && b.Groups[0].Name != "" {
+			warnings = append(warnings, "warning: the quotes name no underlying, and are taken to be on "+b.Groups[0].Name)
+		}
 		if !slices.ContainsFunc(b.Groups, func(g *Group) bool { return records.SameUnderlying(g.Name, m.Underlying) }) {
 			warnings = append(warnings, fmt.Sprintf("warning: no position is in %s, so its quotes are not used", m.Underlying))
 		}
@@ -122,13 +136,19 @@ func (b *Book) Summary() []string {
 		}
 		dues = append(dues, line+"; "+d.Why())
 	}
-	if dues == nil {
+	dues = bounded(dues, "exercises")
+	switch unjudged := b.Unjudged(); {
+	case unjudged != "" && dues == nil:
+		dues = []string{"tonight: " + unjudged + "; none is likely among the rest"}
+	case unjudged != "":
+		dues = append(dues, "tonight: "+unjudged)
+	case dues == nil:
 		dues = []string{"tonight: nothing to exercise, and no assignment is likely"}
 	}
-	total := fmt.Sprintf("total of %d positions", len(b.Lines)-len(left))
+	total := "total of " + count(len(b.Lines)-len(left), "position")
 	if b.accounts > 1 {
 		total += fmt.Sprintf(" in %d accounts", b.accounts)
 	}
 	total = strings.TrimSuffix(total+": "+figures(Total(b.Lines), len(b.Groups) == 1)+"; it "+Omission(b.Lines), "; it ")
-	return slices.Concat(bounded(left, "left out"), bounded(groups, "underlyings"), bounded(dues, "exercises"), []string{total})
+	return slices.Concat(bounded(left, "left out"), bounded(groups, "underlyings"), dues, []string{total})
 }

@@ -85,7 +85,9 @@ func (b *Book) Totals() (rows [][]cell.Value) {
 	total := func(name string, lines []*Line, shares bool) {
 		r := record{"underlying": cell.Text(name), "type": cell.Text("total"), "note": cell.Text(Omission(lines))}
 		r.setFigures(Total(lines))
-		if !shares {
+		if len(LeftOut(lines)) == len(lines) {
+			r = record{"underlying": r["underlying"], "type": r["type"], "note": r["note"]}
+		} else if !shares {
 			delete(r, "delta")
 			delete(r, "gamma")
 		}
@@ -138,6 +140,22 @@ func (b *Book) Dues() (dues []Due) {
 	return dues
 }
 
+// Unjudged says how many options have no advice because they were left out, or is "".
+func (b *Book) Unjudged() string {
+	left := slices.DeleteFunc(LeftOut(b.Lines), func(l *Line) bool { return l.Stock || l.Quantity == 0 })
+	if len(left) == 0 {
+		return ""
+	}
+	return "nothing is known of the exercise or assignment of " + count(len(left), "position") + " left out"
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprint(n, " ", noun)
+}
+
 // Night returns "tonight", or the day.
 func (d Due) Night() string {
 	if d.Notice.Years == 0 {
@@ -178,6 +196,8 @@ func (d Due) Why() (why string) {
 	}
 	if more := p.Bid - p.Payoff(p.Spot); d.Notice.Years == 0 && d.Quantity > 0 && more >= 0.005 {
 		why += fmt.Sprintf("; but the bid pays %.2f a share more, so sell it", more)
+	} else if more := d.Quote - p.Payoff(p.Spot); d.Notice.Years == 0 && math.IsNaN(p.Bid) && !d.FromChain && more >= 0.05 {
+		why += fmt.Sprintf("; but its own price is %.2f a share above its exercise value", more)
 	}
 	return why
 }

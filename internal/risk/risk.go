@@ -16,7 +16,7 @@ import (
 
 // Position is a signed number of shares, of stock or under options.
 type Position struct {
-	// Mark is the option in its market. For stock it has no Type, and only the spot and dividends count.
+	// Mark is the option in its market. For stock it has no Type, and only the spot, yield and dividends count.
 	marks.Mark
 	Shares float64
 }
@@ -70,7 +70,7 @@ const lowestVol = 1e-4
 
 // Profits returns each position's profit in each scenario, by spot move and then vol move.
 //
-// The moved spot is the price at the horizon, after any dividends before it, which stock receives.
+// The moved spot is the price at the horizon, after any dividends before it, which stock receives, with its yield on today's spot.
 // An option is held until then, and one that has expired pays its exercise value at that spot.
 func (s Scenarios) Profits(ctx context.Context, positions []*Position) ([][]float64, error) {
 	profits, errs := make([][]float64, len(positions)), make([]error, len(positions))
@@ -89,7 +89,7 @@ func (s Scenarios) profits(ctx context.Context, p *Position) ([]float64, error) 
 	if later.Expiry < rounding {
 		later.Expiry, later.Dividends = 0, nil
 	}
-	received := p.Spot - later.Spot
+	received := p.Spot - later.Spot + p.Spot*math.Expm1(p.Yield*years)
 	before, value := p.Spot, func() (float64, error) { return later.Spot + received, nil }
 	if !p.Stock() {
 		var err error

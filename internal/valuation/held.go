@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"snell/functions/calendar"
 	"snell/functions/read"
 	"snell/internal/market"
 	"snell/internal/marks"
@@ -73,12 +74,24 @@ func Hold(ctx context.Context, positions []*contracts.Contract, quotes *Chain, s
 			s.hold(&held[i], &rows[i], positions[i])
 		}
 	}
+	date := dateOf(positions)
 	for i, c := range positions {
 		if c.Stock {
+			rows[i].Now = cmp.Or(rows[i].Now, date)
 			s.holdStock(&held[i], &rows[i], quotes, held, positions)
 		}
 	}
 	return held, ctx.Err()
+}
+
+// dateOf returns the first valuation date among some positions, or 0.
+func dateOf(positions []*contracts.Contract) calendar.Date {
+	for _, c := range positions {
+		if c.Date != 0 {
+			return c.Date
+		}
+	}
+	return 0
 }
 
 // marketFor returns the latest market of a row's underlying that has vols; of several, the one with the nearest expiry.
@@ -116,6 +129,9 @@ func (s *Settings) hold(h *Held, r *marks.Row, c *contracts.Contract) {
 	case !h.FromChain || m.Basis == marks.GivenVol:
 		notes = appendNotes(notes, &m, c.Date)
 	}
+	if m.Basis == marks.NoVol && len(notes) == 0 {
+		notes = append(notes, "it has no price; give one, a vol, or its chain")
+	}
 	h.Mark, h.Valued, h.Note = m.Mark, m.Basis != marks.NoVol, strings.Join(notes, "; ")
 	h.Bid = c.Bid
 }
@@ -132,12 +148,16 @@ func (s *Settings) holdStock(h *Held, r *marks.Row, quotes *Chain, all []Held, p
 			r.Spot = all[i].Spot
 		}
 	}
-	h.Spot, h.Now, h.Valued = r.Spot, r.Now, r.Spot > 0
+	h.Spot, h.Yield, h.Now, h.Valued = r.Spot, r.Yield, r.Now, r.Spot > 0
 	if !h.Valued {
 		h.Note = cmp.Or(h.Note, "the stock has no price")
 		return
 	}
-	h.Dividends, _ = s.dividends(r, read.MaxYears) // its options report any fault in them
+	if r.Now == 0 && s.Dividends != nil && slices.ContainsFunc(s.Dividends(r.Underlying), func(p read.Payment) bool { return p.ExDate > read.MaxYears }) {
+		h.Valued, h.Note = false, "its dividends have dates, but it has no valuation date; give one"
+		return
+	}
+	h.Dividends, _ = s.dividends(r, read.MaxYears) // its options report any other fault in them
 }
 
 // Markets returns the markets that have vols.

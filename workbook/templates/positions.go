@@ -31,11 +31,11 @@ func positions(b *builder, d *data) {
 			Market: option.Market{Spot: spot, Rate: exampleMarket.Rate, Vol: vol}, Dividends: dividends}
 		price, err := o.Price()
 		b.check(err)
-		held.add(name, kind.String(), strike, float64(today)+float64(days), quantity, math.Round(100*price)/100, 100.0)
+		held.add(name, kind.String(), strike, float64(today)+float64(days), quantity, math.Ceil(100*price)/100, 100.0)
 	}
 	dividend := option.Dividend{Time: today.Until(exampleExDate), Amount: 0.9}
 	held.add("XYZ", "stock", nil, nil, 1000.0, 100.0)
-	addOption("XYZ", 100, option.Call, 85, 35, -5, 0.26, dividend)
+	addOption("XYZ", 100, option.Call, 88, 35, -5, 0.3, dividend)
 	addOption("XYZ", 100, option.Call, 110, 35, -5, 0.21, dividend)
 	addOption("XYZ", 100, option.Put, 90, 63, 10, 0.25, dividend)
 	held.add("ABC", "stock", nil, nil, 0.0, 48.2)
@@ -112,7 +112,7 @@ func scenarioSheet(b *builder) {
 	b.array(at("B", top), look{result, wholeMoney}, "=AMERSCENARIO(Positions,%s,B%d:D%[2]d,B4,Options,Dividends)", cells("A"), top-1)
 	var lines []series
 	for _, letter := range []string{"B", "C", "D"} {
-		b.put(at(letter, top-2), look{role: remark}, fmt.Sprintf(`="vol "&TEXT(%s,"%s")`, at(letter, top-1), move))
+		b.put(at(letter, top-2), look{role: header}, fmt.Sprintf(`="vol "&TEXT(%s,"%s")`, at(letter, top-1), move))
 		lines = append(lines, series{name: at(letter, top-2), x: cells("A"), y: cells(letter)})
 	}
 	b.chart("F4", "Profit and loss", axis{title: "Move in every spot", format: "0%"}, axis{title: "Profit", format: "#,##0"}, lines...)

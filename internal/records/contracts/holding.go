@@ -9,6 +9,7 @@ import (
 
 	"snell/functions/cell"
 	"snell/functions/columns"
+	"snell/functions/option"
 	"snell/internal/table"
 )
 
@@ -29,7 +30,7 @@ var assetWords = []struct {
 	asset asset
 	words string
 }{
-	{anOption, "option options opt fop call calls put puts"},
+	{anOption, "option options opt fop call calls put puts csp cc"},
 	{aFuture, "future futures fut"},
 	{another, "bond bonds fixed treasury treasuries bill bills cd cds forex fx crypto cryptocurrency warrant warrants war cfd cfds"},
 	{aStock, "stock stocks stk equity equities share shares etf etfs fund funds index underlying common"},
@@ -57,15 +58,18 @@ type holding struct {
 	// name is the underlying, and text the words that stand for the holding.
 	name, text string
 	long       bool
-	account    string
+	// expires says that it has an expiry, or the name of a spread, and so is no stock.
+	expires bool
+	account string
 	// price is that of a stock or a future, or 0, and fault says why the holding cannot be valued.
 	price float64
 	fault string
 }
 
 var (
-	totalWord = regexp.MustCompile(`(?i)\b(sub-?)?totals?\b`)
-	fundWord  = regexp.MustCompile(`(?i)\b(etf|etn|funds?|fds?|trust|income|strategy)\b`)
+	totalWord  = regexp.MustCompile(`(?i)\b(sub-?)?totals?\b`)
+	spreadWord = regexp.MustCompile(`(?i)\b(spread|condor|straddle|strangle|butterfly|collar|vertical|calendar|diagonal)\b`)
+	fundWord   = regexp.MustCompile(`(?i)\b(etf|etn|funds?|fds?|trust|income|strategy)\b`)
 )
 
 // cutHoldings sorts the rows of a ledger, and returns its runs: of options or, where positions are asked
@@ -75,6 +79,7 @@ func (f *finder) cutHoldings(p *page, l *leg, end int) (runs []*run, plain bool)
 	p.account = cmp.Or(p.accountAbove(l.heading), p.account)
 	var current *run
 	group := "" // the ticker that stands over the rows, as thinkorswim has it
+	short := isShortSection(p.Rows[max(l.top-1, 0)]) || isShortSection(p.Rows[l.top])
 	for r := l.header + 1; r < end; r++ {
 		if table.Filled(p.Rows[r]) == 0 || r == l.header+1 && f.isUnits(p.Rows[r]) {
 			continue
@@ -82,11 +87,14 @@ func (f *finder) cutHoldings(p *page, l *leg, end int) (runs []*run, plain bool)
 		h := f.holdingIn(p, l, r)
 		_, counted := t.first(p, r, quantityPart)
 		switch {
-		case h.asset == anOption:
+		case h.asset == anOption && (h.kind != 0 || typeOf(p.At(r, l.cols[columns.Type])) != 0 || !table.IsTotal(p.At(r, firstFilled(p.Rows[r])))) && (h.whole() || table.Filled(p.Rows[r]) > 1):
 			_, listed := parseSymbol(p.At(r, l.cols[columns.Symbol]).String())
 			plain = plain && (listed || f.numeric(p.At(r, l.cols[columns.Strike])))
 			h.name = cmp.Or(h.name, group)
-		case f.isLabel(p, l, r, h):
+		case h.asset == anOption && !h.whole() || f.isLabel(p, l, r, h):
+			if table.Filled(p.Rows[r]) == 1 {
+				short = isShortSection(p.Rows[r])
+			}
 			if table.Filled(p.Rows[r]) == 1 && accountNumber.MatchString(h.text) && findDate(h.text) == "" {
 				p.account = h.text
 			} else if name := strings.TrimSpace(p.At(r, firstFilled(p.Rows[r])).String()); isFuture(name) || isTicker(name) && name == strings.ToUpper(name) {
@@ -103,6 +111,7 @@ func (f *finder) cutHoldings(p *page, l *leg, end int) (runs []*run, plain bool)
 			plain = false
 			continue
 		}
+		h.short = h.short || short
 		h.account, t.rows[r] = cmp.Or(t.text(p, r, accountPart), p.account), h
 		if !f.Positions && h.asset != anOption || f.Positions && counted < 0 && h.asset == anOption && f.isChain(p, l, end) {
 			continue
@@ -114,6 +123,15 @@ func (f *finder) cutHoldings(p *page, l *leg, end int) (runs []*run, plain bool)
 		current.rows = append(current.rows, r)
 	}
 	return runs, plain
+}
+
+// isShortSection reports whether a row is a label such as "Short calls".
+func isShortSection(row []cell.Value) bool {
+	if table.Filled(row) != 1 {
+		return false
+	}
+	words := columns.Words(row[firstFilled(row)].String())
+	return len(words) <= 4 && slices.ContainsFunc(words, isShort) && !slices.ContainsFunc(words, func(w string) bool { return isLong(w) || w == "term" })
 }
 
 // isChain reports whether a ledger is a chain with a column for what is held of it: it has many
@@ -143,6 +161,10 @@ func (f *finder) isPassedOver(p *page, l *leg, r int) bool {
 		f.say("passed over", "the rows whose status is "+status)
 		return true
 	}
+	if closed, _ := l.ledger.first(p, r, closedPart); f.Dated(closed) {
+		f.say("passed over", "the rows that have a date of closing")
+		return true
+	}
 	return false
 }
 
@@ -159,6 +181,8 @@ func (f *finder) isLabel(p *page, l *leg, r int, h *holding) bool {
 	case strings.ContainsAny(quantity.String(), "$%") || f.factRole(first).Role != columns.None && table.Filled(p.Rows[r]) <= 2 && !isTicker(first):
 		return true
 	case totalWord.MatchString(first+" "+h.text) && (!priced || h.name == "" && table.IsTotal(cell.Text(first)) || h.name == "TOTAL" || h.name == "TOTALS"):
+		return true
+	case h.name == "" && !priced && accountNumber.MatchString(h.text) && strings.Contains(strings.ToLower(h.text), "acc"):
 		return true
 	case h.classed && h.name != "":
 		return false
@@ -203,7 +227,7 @@ func (f *finder) holdingIn(p *page, l *leg, r int) *holding {
 	for _, part := range []part{underlyingPart, symbolPart, descriptionPart} {
 		for _, col := range t.cols[part] {
 			text := strings.TrimSpace(p.At(r, col).String())
-			if table.Missing(p.At(r, col)) || part == descriptionPart && (isShort(text) || isLong(text)) {
+			if table.Missing(p.At(r, col)) && (text != "NA" || part == descriptionPart) || part == descriptionPart && (isShort(text) || isLong(text)) {
 				continue
 			}
 			s := spell(text)
@@ -224,12 +248,15 @@ func (f *finder) holdingIn(p *page, l *leg, r int) *holding {
 			}
 		}
 	}
+	marked := h.short
 	h.join(best)
 
 	filled := func(role columns.Role) bool {
 		c := p.At(r, l.cols[role])
 		return !table.Missing(c) && c != cell.Number(0)
 	}
+	dated := f.Dated(p.At(r, l.cols[columns.Expiry])) && f.partOf(table.At(l.cells, l.cols[columns.Expiry])).part != payoutPart
+	h.expires = dated || spreadWord.MatchString(h.text) && !isTicker(h.text) && !fundWord.MatchString(h.text)
 	isStock, _ := f.addsUp(p, l, r) // a fund may be named for the options that it sells
 	switch {
 	case h.whole() || typeOf(p.At(r, l.cols[columns.Type])) != 0 || !h.classed && (filled(columns.Strike) || best.signs() > 1 && best.kind != 0 && !isStock):
@@ -239,6 +266,8 @@ func (f *finder) holdingIn(p *page, l *leg, r int) *holding {
 	}
 	if h.asset == anOption {
 		h.name = cmp.Or(h.name, h.root)
+	} else {
+		h.short = marked // a fund may have short or covered in its name
 	}
 	return h
 }
@@ -262,7 +291,14 @@ func (h *holding) join(s spelling) {
 // readClass reads a cell such as "Equity Option", "Short put" or "SELL", under a header's key.
 func (h *holding) readClass(c cell.Value, header string) {
 	words := columns.Words(c.String())
-	if len(words) > 4 || table.HasDigit(c.String()) {
+	if len(words) > 4 || table.HasDigit(c.String()) || header == "strategy" && spreadWord.MatchString(c.String()) {
+		return
+	}
+	// A strategy names the whole, of which this row may be any leg, stock too.
+	if header == "strategy" && h.classed {
+		var whole holding
+		whole.readClass(c, "")
+		h.short = h.short || whole.short && whole.kind != 0 && whole.kind == h.kind
 		return
 	}
 	if a := assetOf(c); a != unknown && h.asset != anOption {
@@ -273,6 +309,7 @@ func (h *holding) readClass(c cell.Value, header string) {
 		if len(word) > 2 {
 			h.kind = cmp.Or(h.kind, sideOf(word))
 		}
+		h.kind = cmp.Or(h.kind, map[string]option.Type{"csp": option.Put, "cc": option.Call}[word])
 		h.short = h.short || isShort(word) && (sided || h.asset != another) || sided && word == "s"
 		h.long = h.long || isLong(word) || sided && (word == "l" || word == "b")
 	}

@@ -207,8 +207,45 @@ func TestHandMadePositions(t *testing.T) {
 		{"Symbol|Quantity|Price\nXYZ|1|100\nXYZ260320C105000|1|2.4\nXYZ260320C00105000||2.4",
 			"1 XYZ at 100; XYZ: its strike of 105000 is not in the unit of the spot, 100; NaN XYZ 2026-03-20 105 call at 2.4 on 100"},
 		{"Financial Instrument|Position|Last\nBRK B|10|C480.5\nAMZN NASDAQ|1|200\nUS-T Govt Note 1.5 Jan30'30|2|98.5\nBRK B Mar20'26 500 CALL|-1|C7.1",
-			"10 BRK B at 480.5; 1 AMZN at 200; US-T Govt Note 1.5 Jan30'30: it cannot be read as stock or as an option; give an option's type, strike and expiry; -1 BRK B 2026-03-20 500 call at 7.1 on 480.5"},
+			"10 BRK B at 480.5; 1 AMZN at 200; US-T Govt Note 1.5 Jan30'30: it cannot be read as stock or as one option; give each leg a row, with its type, strike and expiry; -1 BRK B 2026-03-20 500 call at 7.1 on 480.5"},
 	})
+}
+
+func TestWhatIsNoMarkNoStockOrNotHeld(t *testing.T) {
+	const call = " XYZ 2026-03-20 105 call at 2.4 on "
+	check(t, positionsOn("2026-01-15"), held, [][2]string{
+		{"Ticker|Type|Strike|Expiry|Qty|Premium|Current Price\nXYZ|stock|||100|92|100\nXYZ|call|105|2026-03-20|-1|3.10|2.40\nTotal||105||99|95|102", "100 XYZ at 100; -1" + call + "100"},
+		{"Ticker|Type|Strategy|Strike|Expiry|Qty|Mark\nXYZ|stock|Covered call|||100|100\nXYZ|call|Covered call|105|2026-03-20|1|2.4", "100 XYZ at 100; -1" + call + "100"},
+		{"Symbol|Qty|Price|Mark\nXYZ260320C00105000|1|3.1|2.4", "1" + call + "NaN"},
+		{"Short calls\nTicker|Strike|Expiry|Contracts|Price\nXYZ|105|2026-03-20|1|2.4\nLong calls\nXYZ|105|2026-03-20|2|2.4", "-1" + call + "NaN; 2" + call + "NaN"},
+		{"Ticker|Type|Strike|Expiry|Qty|Mark\nXYZ|Covered Call|105|2026-03-20|1|2.4\nXYZ|CC|105|2026-03-20|2|2.4\nXYZ|call|105|2026-03-20|3-|2.4", "-1" + call + "NaN; -2" + call + "NaN; -3" + call + "NaN"},
+		{"Ticker|Strategy|Expiry|Short Strike|Long Strike|Qty|Mark\nXYZ|Put credit spread|2026-03-20|95|90|2|0.8",
+			"XYZ: it cannot be read as stock or as one option; give each leg a row, with its type, strike and expiry"},
+		{"Symbol|Qty|Close Price|Close Date\nXYZ260320C00105000|1||\nXYZ260320C00110000|1|0.5|2026-01-13", "1 XYZ 2026-03-20 105 call at NaN on NaN"},
+		{"Symbol|Qty|Last|Value\nVMFXX|5000|1|5000\nXYZ|1|100|100\nXYZ260320C00105000|-5|4|-1200\nXYZ260320C00105000|1|240|240", "1 XYZ at 100; -5" + call + "100; 1" + call + "100"},
+		{"Symbol|Qty|Mark\nNA|1|100\nNA260320C00105000|1|240", "1 NA at 100; NA: its price of 240 is more than such an option can be worth; give it for a share, not a contract"},
+		{"Financial Instrument Description|Position|Market Price\nXYZ    MAR2026 105 C [XYZ   260320C00105000 100]|2|2.4", "2" + call + "NaN ×100"},
+		{"HEADER|POST|Symbol|Quantity|MarkPrice\nDATA|POST|XYZ|10|20\nHEADER|TRNT|Symbol|TradeID|Quantity\nDATA|TRNT|XYZ|7|10", "10 XYZ at 20"},
+	})
+	const option = "XYZ260320C00105000"
+	for text, want := range map[string]string{
+		"Symbol|Qty|Premium\n" + option + "|1|2.4":                       `doubt: the column "Premium"`,
+		"Symbol|Qty|Mark\n" + option + "|1|2.4":                          "sides: every position is long",
+		"Symbol|Qty|Price\nXYZ|1|80\nXYZ|1|100":                          "XYZ is at both 80 and 100",
+		"Symbol|Shares|Contracts|Price\n" + option + "|200|-2|2.4":       "the shares that stand in an option's row",
+		"Symbol|Qty|Mark|Div Yield\nXYZ|1|100|6%\n" + option + "|1|2.4|": "pays dividends, but is not used",
+	} {
+		if _, summary, err := find(t, bookOf(text), positionsOn("2026-01-15")); !strings.Contains(summary, want) {
+			t.Errorf("%s\ngives %v\n%s", text, err, summary)
+		}
+	}
+	for names, want := range map[[2]string]int{{"IRA", "Joint"}: 2, {"IRA", "Watchlist"}: 1, {"Risk", "Positions"}: 1, {"Closed positions", "Sheet1"}: 1} {
+		book := bookOf("Symbol|Qty|Mark\nXYZ|1|100", "Symbol|Qty|Mark\nXYZ|1|100")
+		book.Sheets[0].Name, book.Sheets[1].Name = names[0], names[1]
+		if all, summary, _ := find(t, book, positionsOn("")); len(all) != want || !strings.Contains(summary, "--sheet") {
+			t.Errorf("the sheets %v give %d positions\n%s", names, len(all), summary)
+		}
+	}
 }
 
 func TestAFillTakesOnlyTheOptionsOfPositions(t *testing.T) {

@@ -23,7 +23,10 @@ const (
 	markPart
 	accountPart
 	currencyPart
-	statusPart // of a lot, or a position that is closed
+	statusPart   // of a lot, or a position that is closed
+	closedPart   // the day on which it was
+	reportedPart // the day of the report
+	payoutPart   // something of the stock's dividends
 	partCount
 )
 
@@ -39,14 +42,17 @@ var parts = func() map[string]rankedPart {
 		quantityPart: "quantity qty qtyquantity position pos netposition netqty netquantity openqty openquantity currentquantity positionsize positionqty " +
 			"contracts numberofcontracts noofcontracts ofcontracts numcontracts lots units holding held shares numberofshares noofshares ofshares sharesheld size",
 		descriptionPart: "description securitydescription contractdescription name securityname investmentname option",
-		symbolPart:      "financialinstrument optioncode securityid",
-		classPart: "type securitytype assettype assetclass assetcategory instrumenttype sectype producttype product kind positiontype " +
+		symbolPart:      "financialinstrument financialinstrumentdescription optioncode securityid",
+		classPart: "type securitytype assettype assetclass assetcategory instrumenttype sectype producttype product kind positiontype strategy " +
 			"side longshort ls direction buysell bs action",
 		valuePart:    "marketvalue mktval mktvalmarketvalue mktvalue currentvalue positionvalue markvalue closevalue totalvalue netliq value",
 		markPart:     "currentprice currentmark pricelast shareprice unitprice",
 		accountPart:  "accountnumber accountid clientaccountid accountno account acct accountname",
 		currencyPart: "currency ccy currencyprimary",
 		statusPart:   "datadiscriminator levelofdetail status",
+		closedPart:   "closedate closeddate dateclosed closingdate closedon exitdate datesold",
+		reportedPart: "reportdate cobdate positiondate statementdate",
+		payoutPart:   "exdate exdiv exdivdate exdividenddate exdivexdividenddate dividendyield divyield divyld divylddividendyield",
 	} {
 		for rank, key := range strings.Fields(keys) {
 			all[key] = rankedPart{part, rank}
@@ -64,6 +70,8 @@ type ledger struct {
 	summed bool
 	// blanks and negatives count the options with no quantity, and the quantities below 0; −1 until they are needed.
 	blanks, negatives int
+	// told says that the summary has what it needs of the table.
+	told bool
 }
 
 func (f *finder) partOf(c cell.Value) rankedPart {
@@ -166,6 +174,9 @@ func (f *finder) scanHoldings(p *page, h *heading, body []int, end int, used []s
 	l := sides[0]
 	l.heading, l.right, l.neighbour, l.ledger = h, 1<<30, last, t
 	f.adoptMark(p, l, body)
+	if l.cols[columns.Date] < 0 && t.cols[reportedPart] != nil {
+		l.cols[columns.Date] = t.cols[reportedPart][0]
+	}
 	runs, plain := f.cutHoldings(p, l, end)
 	if plain && !f.Positions && t.cols[valuePart] == nil && len(p.ledgers) == 0 {
 		return false
@@ -180,17 +191,35 @@ func (f *finder) scanHoldings(p *page, h *heading, body []int, end int, used []s
 	return true
 }
 
-// adoptMark takes the price from a header that means it only among holdings. There "Market" may name an exchange.
+// vaguePrices head what was paid as often as what is bid.
+var vaguePrices = []string{"price", "premium", "optionprice", "optionpremium"}
+
+// adoptMark finds today's price among holdings. There "Market" may name an exchange, "Close price" beside
+// "Close date" is that of a sale, and any mark comes before a bare price or premium.
 func (f *finder) adoptMark(p *page, l *leg, body []int) {
 	if held := f.contentsOf(p, l.cols[columns.Market], table.Sample(body), columns.Market); held.numbers == 0 {
 		l.cols[columns.Market] = -1
 	}
-	marks := l.ledger.cols[markPart]
-	if marks == nil || max(l.cols[columns.Price], l.cols[columns.Market], l.cols[columns.Ask], l.cols[columns.Vol]) >= 0 {
+	keyAt := func(col int) string { return columns.Key(table.At(l.cells, col).String()) }
+	isSale := func(col int) bool { return l.ledger.cols[closedPart] != nil && strings.HasPrefix(keyAt(col), "clos") }
+	marks, price := l.ledger.cols[markPart], l.cols[columns.Price]
+	if price >= 0 && (l.heads[columns.Price].Rank == forced || !slices.Contains(vaguePrices, keyAt(price)) && !isSale(price)) {
+		return
+	}
+	if isSale(price) {
+		l.cols[columns.Price] = -1
+	}
+	for col, c := range l.cells {
+		if f.classify(c).Role == columns.Price && !slices.Contains(vaguePrices, keyAt(col)) && !isSale(col) && f.contentsOf(p, col, table.Sample(body), columns.Price).numbers > 0 {
+			l.cols[columns.Price], l.empty[columns.Price] = col, false
+			return
+		}
+	}
+	if marks == nil || max(l.cols[columns.Market], l.cols[columns.Ask], l.cols[columns.Vol]) >= 0 {
 		return
 	}
 	// A share price is the spot in a table of options, and the row's own price in a list of securities.
-	if isSpot := marks[0] == l.cols[columns.Spot]; !isSpot || l.cols[columns.Strike] < 0 && l.ledger.cols[valuePart] != nil {
+	if isSpot := marks[0] == l.cols[columns.Spot]; !isSpot || price < 0 && l.cols[columns.Strike] < 0 && l.ledger.cols[valuePart] != nil {
 		l.cols[columns.Price], l.empty[columns.Price] = marks[0], false
 		if isSpot {
 			l.cols[columns.Spot] = -1
@@ -225,6 +254,6 @@ func (f *finder) dropUnused(p *page, l *leg) {
 	})
 	if key := columns.Key(l.cells[col].String()); key == "tradedate" || key == "startdate" || key == "date" && differ && f.Positions {
 		l.cols[columns.Date] = -1
-		f.say("passed over", "the column "+l.cells[col].Quoted()+", which says when a position was opened")
+		f.say("passed over", "the column "+l.cells[col].Quoted()+", which may say when a position was opened")
 	}
 }

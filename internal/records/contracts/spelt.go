@@ -41,6 +41,9 @@ var (
 	// tastytrade's, on a future: ./ESZ6 EW4X6 261127P5800
 	onFutureSpelling = regexp.MustCompile(`^\.(/[A-Z0-9]{1,3}[FGHJKMNQUVXZ]\d) ?[A-Z0-9]+ +(\d{6})([CP])(\d*\.?\d+)$`)
 
+	// Trader Workstation's: SPX APR2022 4300 P [SPXW 220429P04300000 100]
+	bracketedSymbol = regexp.MustCompile(`\[(\S+ ?\d{6}[CP]\d{8}) (\d+)\]$`)
+
 	dayMonthYear = regexp.MustCompile(`(?:^| )(\d\d?)[ -]?` + monthWord + `[ -]?'?((?:20)?\d\d)(?: |$)`)
 	monthDayYear = regexp.MustCompile(`(?:^| )` + monthWord + `[ -]?(\d\d?)(?:ST|ND|RD|TH)?(?:,? '?|[-'])((?:20)?\d\d)(?: |$)`)
 	yearFirst    = regexp.MustCompile(`(?:^| )(?:20(\d\d)[-/.]?(\d\d)[-/.]?(\d\d)|([1-4]\d)([01]\d)([0-3]\d))(?: |$)`)
@@ -59,6 +62,12 @@ func spell(text string) spelling {
 	}
 	if s, ok := parseSymbol(strings.TrimPrefix(text, "+")); ok {
 		return spelling{symbol: s}
+	}
+	if g := bracketedSymbol.FindStringSubmatch(text); g != nil {
+		s, ok := parseSymbol(g[1])
+		if ok {
+			return spelling{symbol: s, size: figureOf(g[2])}
+		}
 	}
 	if s, ok := spellSized(text); ok {
 		return s
@@ -159,7 +168,7 @@ func (s *spelling) takeExpiry(text string) string {
 }
 
 // fillers are words that name neither the underlying nor the contract.
-var fillers = strings.Fields("LONG BUY BOUGHT COVERED NAKED EXP EXPIRY EXPIRES EXPIRING STRIKE OPTION OPTIONS WEEKLY WEEKLYS")
+var fillers = strings.Fields("LONG BUY BOUGHT CASH EXP EXPIRY EXPIRES EXPIRING STRIKE OPTION OPTIONS WEEKLY WEEKLYS")
 
 // takeWords reads the type, the strike and the root. The strike is the only number, or the only one
 // with a dollar sign or a type's letter; a spread, which has two, gives none. A lone C or P counts only
@@ -196,6 +205,9 @@ func (s *spelling) takeWords(words []string) {
 		s.strike = plain[0]
 	}
 	s.root = strings.Join(names, " ") // a company's name matches no ticker, and so takes no other's price
+	if len(names) > 1 && !s.whole() {
+		s.root = names[0]
+	}
 }
 
 var (
@@ -216,5 +228,5 @@ func isTicker(text string) bool { return ticker.MatchString(text) }
 func isFuture(text string) bool { return future.MatchString(text) }
 
 func isShort(word string) bool {
-	return slices.Contains([]string{"short", "sell", "sold", "sld", "written", "write", "sto"}, strings.ToLower(word))
+	return slices.Contains([]string{"short", "sell", "sold", "sld", "written", "write", "sto", "covered", "naked", "secured", "csp", "cc"}, strings.ToLower(word))
 }

@@ -58,7 +58,7 @@ func lastMoment(title string) (moment string) {
 }
 
 // tradeHeaders show a table to be of trades or orders, which a statement has beside its holdings.
-var tradeHeaders = strings.Fields("exectime timeplaced poseffect ordertype proceeds commfee tprice transactiontype transcode rundate")
+var tradeHeaders = strings.Fields("exectime timeplaced poseffect ordertype proceeds commfee tprice transactiontype transcode rundate tradeid transactionid iborderid")
 
 // listsTrades reports whether a header is that of a table of trades, or of another section of an
 // Interactive Brokers statement than the open positions. There each row begins with its section's name.
