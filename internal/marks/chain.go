@@ -61,6 +61,7 @@ type Group struct {
 	vols   *market.Vols // nil if no quote has a vol
 	holder *Holder
 	carry  *carry // nil unless the rows' yields are implied, and they are valued together
+	wary   bool   // advice is at adviceYield; with no calendar it agrees with the fair price instead
 }
 
 // Fit sorts rows into markets, fits each, and gives every row its market's spot and yield.
@@ -119,7 +120,7 @@ func (g *Group) fit(ctx context.Context, s *Settings) (err error) {
 		return nil
 	}
 	if implied {
-		g.carry = g.newCarry()
+		g.carry, g.wary = g.newCarry(), s.Calendar != nil
 	}
 	if g.vols, err = g.Market.Vols(ctx); errors.Is(err, market.ErrNoVols) {
 		return nil

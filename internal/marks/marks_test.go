@@ -153,6 +153,19 @@ func TestTheImpliedSpotGivenBackGivesTheSameAdvice(t *testing.T) {
 	}
 }
 
+func TestWithNoCalendarAdviceAgreesWithTheFairPrice(t *testing.T) {
+	rows := world{yield: -0.1}.rows()
+	reference.Must(Fit(t.Context(), rows, Settings{}))
+	for i := range rows {
+		m := rows[i].Mark(nil)
+		fair := m.At(m.FairVol)
+		want := m.Type == option.Put && m.Strike > 100 && reference.Must(fair.Price()) == m.Payoff(m.Spot)
+		if a := reference.Must(m.Advise(day, false)); a.Exercise != want {
+			t.Errorf("%v: %+v", m.Contract, a)
+		}
+	}
+}
+
 func TestStepsInTheForward(t *testing.T) {
 	for name, c := range map[string]struct {
 		world

@@ -74,7 +74,7 @@ func (r *Row) Mark(dividends []option.Dividend) Marked {
 		m.FairVol = m.Vol
 	}
 	m.AdviceVol, m.AdviceYield = m.FairVol, m.Yield
-	if g.carry != nil && r.ImplyYield {
+	if g.wary && r.ImplyYield {
 		m.AdviceYield = g.adviceYield(&m.Option, r)
 	}
 	if m.Basis == GivenVol {
