@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"snell/internal/memory"
 	"snell/workbook"
 )
 
@@ -113,14 +114,16 @@ func loadDividends(cmd *cobra.Command, o *workbook.Options, flag string) (err er
 }
 
 // fill fills one file. It must not write over any of the files taken, and adds its own.
-func fill(cmd *cobra.Command, in string, o workbook.Options, to *destination, taken *[]string) error {
+func fill(cmd *cobra.Command, in string, o workbook.Options, to *destination, taken *[]string) (err error) {
+	ctx, done := memory.Guard(cmd.Context())
+	defer func() { err = done(err) }()
 	data, err := readFile(in)
 	if err != nil {
 		return err
 	}
 	var finish func()
 	o.Progress, finish = progress(cmd)
-	result, err := workbook.Fill(cmd.Context(), data, o)
+	result, err := workbook.Fill(ctx, data, o)
 	finish()
 	if err != nil {
 		return err
