@@ -229,11 +229,12 @@ func TestWhatIsNoMarkNoStockOrNotHeld(t *testing.T) {
 	})
 	const option = "XYZ260320C00105000"
 	for text, want := range map[string]string{
-		"Symbol|Qty|Premium\n" + option + "|1|2.4":                       `doubt: the column "Premium"`,
-		"Symbol|Qty|Mark\n" + option + "|1|2.4":                          "sides: every position is long",
-		"Symbol|Qty|Price\nXYZ|1|80\nXYZ|1|100":                          "XYZ is at both 80 and 100",
-		"Symbol|Shares|Contracts|Price\n" + option + "|200|-2|2.4":       "the shares that stand in an option's row",
-		"Symbol|Qty|Mark|Div Yield\nXYZ|1|100|6%\n" + option + "|1|2.4|": "pays dividends, but is not used",
+		"As of|Symbol|Qty\n2026-01-14|" + option + "|1\n2026-01-15|" + option + "|1": "has several dates",
+		"Symbol|Qty|Premium\n" + option + "|1|2.4":                                   `doubt: the column "Premium"`,
+		"Symbol|Qty|Mark\n" + option + "|1|2.4":                                      "sides: every position is long",
+		"Symbol|Qty|Price\nXYZ|1|80\nXYZ|1|100":                                      "XYZ is at both 80 and 100",
+		"Symbol|Shares|Contracts|Price\n" + option + "|200|-2|2.4":                   "the shares that stand in an option's row",
+		"Symbol|Qty|Mark|Div Yield\nXYZ|1|100|6%\n" + option + "|1|2.4|":             "pays dividends, but is not used",
 	} {
 		if _, summary, err := find(t, bookOf(text), positionsOn("2026-01-15")); !strings.Contains(summary, want) {
 			t.Errorf("%s\ngives %v\n%s", text, err, summary)
