@@ -208,6 +208,11 @@ test("dropped positions are valued, drawn and downloaded", async () => {
   await look(page, "book");
   await page.selectOption("#book-underlying", "ABC");
   await says(page, "#book-even", "Breaks even at 94.43 on 2 Mar.");
+  await type(page, "#book-facts", { dividends: "XYZ 20 Mar 1\n19 Jun 1" });
+  await says(page, "#book-said", "Dividends must have a ticker on every line, or on none.");
+  await type(page, "#book-facts", { dividends: "XYZ 20 Mar 1" });
+  await says(page, "#book-summary", "1 applied to XYZ");
+  await says(page, "#book-rows", /ABC 2027-03-02 100 put20\.00%/);
   assert.doesNotMatch(await page.innerText("#positions"), /--\w/);
 
   const [download] = await Promise.all([page.waitForEvent("download"), page.click("#book-download")]);

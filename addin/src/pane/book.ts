@@ -64,18 +64,21 @@ function show(table: Table): void {
   select.replaceChildren(...names.map((name) => element("option", { value: name, selected: name === chosen }, name || "the underlying")));
 }
 
-function dividendsInYears(): [number, number][] {
+function dividendsInYears(of: string): [number, number][] {
   const today = facts.day;
   if (today === undefined) return [];
-  return form.dividends(form.fieldOf(facts.place, "dividends"), { today, calendar: "US" }).map(([exDate, cash]) => [(exDate - today) / 365, cash]);
+  const letters = (ticker: string): string => ticker.replace(/\W/g, "").toUpperCase(); // BRK.B is BRK/B
+  const all = form.namedDividends(form.fieldOf(facts.place, "dividends"), { today, calendar: form.fieldOf(facts.place, "calendar").value || "US" });
+  return all.filter(({ underlying = of }) => letters(underlying) === letters(of)).map(({ exDate, cash }) => [(exDate - today) / 365, cash]);
 }
 
 /** Draws one underlying's profit from today's values. Times are in years, as the table has them. */
 async function drawProfit(signal: AbortSignal): Promise<void> {
-  const rows = held.filter((row) => row.text("underlying") === byId<HTMLSelectElement>("book-underlying").value);
+  const underlying = byId<HTMLSelectElement>("book-underlying").value;
+  const rows = held.filter((row) => row.text("underlying") === underlying);
   const [first] = rows.filter((row) => row.number("strike") !== null).sort((a, b) => (a.number("years") ?? 0) - (b.number("years") ?? 0));
   const years = first?.number("years") ?? 0;
-  const dividends = dividendsInYears();
+  const dividends = dividendsInYears(underlying);
   const legs = rows.map((row): Holding => {
     const [quantity = 0, multiplier = 1, cost = 0, strike, life = 0, rate = 0, carry = 0, vol = 0] =
       ["quantity", "multiplier", "price", "strike", "years", "rate", "yield", "vol"].map((name) => row.number(name) ?? undefined);

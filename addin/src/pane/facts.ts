@@ -25,7 +25,11 @@ function readFacts(place: HTMLElement, tableDay: number | undefined): URLSearchP
       return iso(asof);
     },
     expiry: (field) => iso(form.date(field, { today, calendar })),
-    dividends: (field) => `{${form.dividends(field, { today, calendar }).map(([exDate, cash]) => `${iso(exDate)},${cash}`).join(";")}}`,
+    dividends: (field) => {
+      const all = form.namedDividends(field, { today, calendar });
+      if (all[0]?.underlying === undefined) return `{${all.map(({ exDate, cash }) => `${iso(exDate)},${cash}`).join(";")}}`;
+      return `{underlying,ex-date,amount;${all.map(({ underlying, exDate, cash }) => `"${underlying}",${iso(exDate)},${cash}`).join(";")}}`;
+    },
     events: (field) => `{${form.dates(field, { today, calendar }).map(iso).join(";")}}`,
   };
   for (const field of place.querySelectorAll<form.Field>("[name]")) {

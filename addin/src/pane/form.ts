@@ -102,9 +102,33 @@ function lines<Item>(field: Field, read: (line: string) => Item | undefined, wan
   });
 }
 
+function paidOn(exDate: number, cash: number, from: Reckoning): string {
+  return `${cash} on ${spelt(exDate)}${exDate <= from.today ? ", which has passed" : ""}`;
+}
+
 export function dividends(field: Field, from: Reckoning): [number, number][] {
   const all = lines(field, (line) => readDividend(line, from, navigator.language), "an ex-date and an amount, such as 2027-03-19 1.75");
-  echo(field, all.map(([exDate, cash]) => `${cash} on ${spelt(exDate)}${exDate <= from.today ? ", which has passed" : ""}`).join(" · "));
+  echo(field, all.map(([exDate, cash]) => paidOn(exDate, cash, from)).join(" · "));
+  return all;
+}
+
+interface NamedDividend {
+  underlying: string | undefined;
+  exDate: number;
+  cash: number;
+}
+
+/** Reads dividends that may each follow a ticker in capitals, as a table of several underlyings needs. */
+export function namedDividends(field: Field, from: Reckoning): NamedDividend[] {
+  const read = (line: string): NamedDividend | undefined => {
+    const [, ticker, rest = ""] = /^\s*([A-Z][A-Z\d./-]*)[\s,;:]+(.*)$/.exec(line) ?? [];
+    const named = readDividend(rest, from, navigator.language);
+    const dividend = named ?? readDividend(line, from, navigator.language);
+    return dividend && { underlying: named && ticker, exDate: dividend[0], cash: dividend[1] };
+  };
+  const all = lines(field, read, "an ex-date and an amount, such as 2027-03-19 1.75, or XYZ 2027-03-19 1.75");
+  if (new Set(all.map(({ underlying }) => underlying === undefined)).size > 1) throw new Mistake(field, "must have a ticker on every line, or on none.");
+  echo(field, all.map(({ underlying = "", exDate, cash }) => `${underlying} ${paidOn(exDate, cash, from)}`.trim()).join(" · "));
   return all;
 }
 
