@@ -50,15 +50,15 @@ func sequence(s *scope, args []*syntax.Node) operand {
 }
 
 func filter(s *scope, args []*syntax.Node) operand {
-	g, keep := s.whole(args[0]), s.whole(args[1])
-	turn := keep.Cols != 1 || keep.Rows != g.Rows
+	g := s.whole(args[0])
+	rows, keep, answered := s.kept(args[1], g.Rows)
+	turn := !answered && (keep.Cols != 1 || keep.Rows != g.Rows)
 	if turn && (keep.Rows != 1 || keep.Cols != g.Cols) {
 		if len(keep.Cells) == 1 {
 			s.unsupported("FILTER of several rows by one condition")
 		}
 		return single(badValue)
 	}
-	var rows []int
 	for i, condition := range keep.Cells {
 		if verdict := truth(condition); isError(verdict) {
 			return single(verdict)

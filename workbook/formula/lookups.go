@@ -36,7 +36,10 @@ func (s *scope) search(l line, wanted cell.Value, direction int) int {
 }
 
 func match(s *scope, args []*syntax.Node) operand {
-	within := s.source(args[1])
+	within, found, answered := s.searched(args[0], args[1], len(args) == 3 && isConstant(args[2], 0))
+	if answered {
+		return single(position(found))
+	}
 	if within.failed() {
 		return within
 	}
@@ -168,7 +171,11 @@ func (s *scope) finder(within operand, modes []*syntax.Node) (find func(cell.Val
 }
 
 func xmatch(s *scope, args []*syntax.Node) operand {
-	find, failure := s.finder(s.source(args[1]), args[2:])
+	within, found, answered := s.searched(args[0], args[1], len(args) == 2)
+	if answered {
+		return single(position(found))
+	}
+	find, failure := s.finder(within, args[2:])
 	if isError(failure) {
 		return single(failure)
 	}
@@ -179,8 +186,12 @@ func xmatch(s *scope, args []*syntax.Node) operand {
 }
 
 func xlookup(s *scope, args []*syntax.Node) operand {
-	keys, results := s.source(args[1]), s.source(args[2])
-	find, failure := s.finder(keys, from(args, 4))
+	keys, first, answered := s.searched(args[0], args[1], len(args) <= 4)
+	results := s.source(args[2])
+	find, failure := func(cell.Value) int { return first }, cell.Value{}
+	if !answered {
+		find, failure = s.finder(keys, from(args, 4))
+	}
 	if isError(failure) {
 		return single(failure)
 	}

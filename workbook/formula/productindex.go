@@ -16,7 +16,17 @@ type weighing struct {
 	weights []weight
 	tests   []test // those for equality come first
 	equals  int
+	marks   marking
 }
+
+// marking says what a weighing's points hold.
+type marking int
+
+const (
+	products marking = iota
+	ones             // the row, if its product is 1
+	nonZero          // the row, if its product is not 0
+)
 
 type weight struct {
 	operand
@@ -151,7 +161,7 @@ func (s *scope) identity(w *weighing) (identity []byte, top int) {
 	if shared { // an array does not slide with the ranges beside it
 		id.ints(top)
 	}
-	id.ints(len(w.weights), len(w.tests))
+	id.ints(len(w.weights), len(w.tests), int(w.marks))
 	id.text("SUMPRODUCT")
 	return id.key, max(top, 0)
 }
@@ -162,36 +172,55 @@ func (s *scope) sumByIndex(args []product) (cell.Value, bool) {
 	if !ok {
 		return cell.Value{}, false
 	}
-	identity, top := s.identity(&w)
-	index := s.rowIndex(identity, &w)
+	var sum tally
+	found, _, ok := s.sift(&w, func(tree *sieve, windows []window) { tree.addTo(&sum, windows) })
+	return cmp.Or(found.first, number(w.scale*sum.sum)), ok && !found.unclear
+}
+
+// sift visits the trees that make up a weighing's rows, unless too few have been like it. It returns the
+// errors among them, and the number that it gives to the first row.
+func (s *scope) sift(w *weighing, visit func(*sieve, []window)) (all faults, top int, ok bool) {
+	identity, top := s.identity(w)
+	index := s.rowIndex(identity, w)
 	if index == nil {
-		return cell.Value{}, false
+		return all, top, false
 	}
 	windows := make([]window, len(w.tests))
 	for i, t := range w.tests {
 		windows[i] = everywhere.narrowed(t.op, t.coordinate(index, t.value))
 	}
-	var sum tally
-	var all faults
-	loose := point{at: make([]float64, len(windows))}
-	cutUp(top, top+w.rows, w.rows, func(b block) bool {
-		if b.size == 1 {
-			all.join(s.weighRow(&w, index, b.start-top, &loose))
-			loose.addTo(&sum, windows)
-			return true
+	var found faults
+	place := func(row int, p *point) bool {
+		f := s.weighRow(w, index, row-top, p)
+		found.join(f)
+		if w.marks != products {
+			x, _ := p.value.Float()
+			p.value = cell.Value{}
+			if f == (faults{}) && (x == 1 || x != 0 && w.marks == nonZero) {
+				p.value = count(row)
+			}
 		}
-		found := index.faults[b]
-		s.sieveOf(index, b, len(windows), w.equals, func(row int, p *point) bool {
-			found.join(s.weighRow(&w, index, row-top, p))
-			return true
-		}).addTo(&sum, windows)
+		return true
+	}
+	at := make([]float64, len(windows))
+	loose := sieve{low: at, high: at, points: []point{{at: at}}} // a tree of one row, which is not kept
+	cutUp(top, top+w.rows, w.rows, func(b block) bool {
+		found = index.faults[b]
+		if b.size == 1 {
+			place(b.start, &loose.points[0])
+			loose.tally = tally{}
+			loose.tally.add(loose.points[0].value)
+			visit(&loose, windows)
+		} else {
+			visit(s.sieveOf(index, b, len(windows), w.equals, place), windows)
+		}
 		if found != (faults{}) {
 			put(&index.faults, b, found)
 			all.join(found)
 		}
 		return true
 	})
-	return cmp.Or(all.first, number(w.scale*sum.sum)), !all.unclear
+	return all, top, true
 }
 
 // weighRow makes a point of a row, counting from the top of the columns.

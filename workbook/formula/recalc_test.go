@@ -283,13 +283,13 @@ func TestSharedWorkGivesThePlainAnswers(t *testing.T) {
 	}
 }
 
-// IF(TRUE,…) around each argument keeps SUMPRODUCT from taking it apart.
-func TestSumProductByIndexIsSumProductByCell(t *testing.T) {
+// IF(TRUE,…) around each argument keeps a function from taking it apart.
+func TestProductsByIndexAreProductsByCell(t *testing.T) {
 	const rows, copies = 150, 12
 	mixed := []any{nil, 0, "", false, true, 1, 2.5, -1, 0.3, 0.1 + 0.2 + 1e-16, "put", "PUT", "call", "1"}
 	spoilers := []any{1, 1, 1, "text", cell.NoValue, cell.Code("#DIV/0!")}
 	numbers := 0
-	for seed := range uint64(Tries(120)) {
+	for seed := range uint64(Effort(Tries(240), 4000)) {
 		dice, d := NewDice(seed), newDraft()
 		pick := func(from ...string) string { return from[dice.IntN(len(from))] }
 		for row := range rows + copies {
@@ -302,14 +302,20 @@ func TestSumProductByIndexIsSumProductByCell(t *testing.T) {
 		}
 		span := pick("T!%s$2:%[1]s$150", "T!%s$2:%[1]s@", "T!%s#:%[1]s@", "T!%s$3:%[1]s$140", "T!%s:%[1]s")
 		var args, whole []string
-		for i := range 1 + dice.IntN(3) {
+		call := "SUMPRODUCT(~)"
+		if seed%2 == 1 {
+			column := fmt.Sprintf(span, "C")
+			call = pick("MATCH(1,~,0)", "MATCH(1,INDEX(~,0),0)", "_xlfn.XMATCH(1,~)", "_xlfn.XLOOKUP(1,~,"+column+",-7)",
+				"SUM(_xlfn.TAKE(_xlfn._xlws.FILTER("+column+",~,-7),3))")
+		}
+		for i := range 1 + dice.IntN(3)*int(1-seed%2) {
 			var factors []string
 			for range 1 + dice.IntN(3) {
 				keys, op := pick("A", "B"), pick("=", "=", "<>", "<", "<=", ">", ">=")
 				tested, weighed := fmt.Sprintf(span, keys), fmt.Sprintf(span, pick("C", "D"))
 				factors = append(factors, pick("("+tested+op+"T!"+keys+"#)", "(T!"+keys+"#"+op+tested+")", weighed, "ABS("+weighed+")", "("+tested+op+"1)", "T!C#"))
 			}
-			arg := pick("", "--") + "(" + strings.Join(factors, "*") + ")"
+			arg := pick("", "", "--") + "(" + strings.Join(factors, "*") + ")"
 			if strings.HasSuffix(span, ":%[1]s") && i == 0 { // blank rows add nothing, so that the columns can be cut
 				arg += "*T!C:C"
 			}
@@ -317,8 +323,8 @@ func TestSumProductByIndexIsSumProductByCell(t *testing.T) {
 		}
 		for row := range copies {
 			fill := strings.NewReplacer("#", fmt.Sprint(row+1), "@", fmt.Sprint(rows-20+row))
-			d.formula(sheet.Address(row, 0), fill.Replace("SUMPRODUCT("+strings.Join(args, ",")+")"), nil)
-			d.formula(sheet.Address(row, 1), fill.Replace("SUMPRODUCT("+strings.Join(whole, ",")+")"), nil)
+			d.formula(sheet.Address(row, 0), fill.Replace(strings.Replace(call, "~", strings.Join(args, ","), 1)), nil)
+			d.formula(sheet.Address(row, 1), fill.Replace(strings.Replace(call, "~", strings.Join(whole, ","), 1)), nil)
 		}
 		r := recalculate(t, d.bytes())
 		for row := range copies {

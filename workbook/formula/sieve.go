@@ -97,40 +97,61 @@ func (s *sieve) widen(low, high []float64) {
 	}
 }
 
-// addTo adds the points that pass every window.
-func (s *sieve) addTo(t *tally, windows []window) {
+// meets reports whether any point of the box may pass every window, and whether all do.
+func (s *sieve) meets(windows []window) (some, whole bool) {
 	if s == nil {
-		return
+		return false, false
 	}
-	whole := true
+	whole = true
 	for i, w := range windows {
 		all, none := w.low <= s.low[i] && s.high[i] <= w.high, s.high[i] < w.low || w.high < s.low[i]
 		if w.outside {
 			all, none = none, all
 		}
 		if none {
-			return
+			return false, false
 		}
 		whole = whole && all
 	}
-	if whole {
-		t.join(&s.tally)
-		return
-	}
-	for _, p := range s.points {
-		p.addTo(t, windows)
-	}
-	s.halves[0].addTo(t, windows)
-	s.halves[1].addTo(t, windows)
+	return true, whole
 }
 
-func (p point) addTo(t *tally, windows []window) {
+func (p point) passes(windows []window) bool {
 	for i, w := range windows {
 		if !w.passes(p.at[i]) {
-			return
+			return false
 		}
 	}
-	t.add(p.value)
+	return true
+}
+
+// addTo adds the points that pass every window.
+func (s *sieve) addTo(t *tally, windows []window) {
+	switch some, whole := s.meets(windows); {
+	case whole:
+		t.join(&s.tally)
+	case some:
+		for _, p := range s.points {
+			if p.passes(windows) {
+				t.add(p.value)
+			}
+		}
+		s.halves[0].addTo(t, windows)
+		s.halves[1].addTo(t, windows)
+	}
+}
+
+// appendMarks appends the whole numbers that those points hold.
+func (s *sieve) appendMarks(marks []int, windows []window) []int {
+	if some, _ := s.meets(windows); !some {
+		return marks
+	}
+	for _, p := range s.points {
+		if x, isNumber := p.value.Float(); isNumber && p.passes(windows) {
+			marks = append(marks, int(x))
+		}
+	}
+	return s.halves[1].appendMarks(s.halves[0].appendMarks(marks, windows), windows)
 }
 
 // rowIndex answers the questions that differ only in their rows and in the values that they compare

@@ -24,14 +24,14 @@ type product struct {
 
 func sumProduct(s *scope, args []*syntax.Node) operand {
 	s = s.asArray()
-	products := make([]product, len(args))
+	terms := make([]product, len(args))
 	for i, arg := range args {
-		s.addFactors(&products[i], arg)
+		s.addFactors(&terms[i], arg)
 	}
-	if sum, ok := s.sumByIndex(products); ok {
+	if sum, ok := s.sumByIndex(terms); ok {
 		return single(sum)
 	}
-	return single(s.sumOfCells(products))
+	return single(s.sumOfCells(terms))
 }
 
 // addFactors takes apart a*b*c and --a. What other rows have too is left whole, since it is computed once.
@@ -81,12 +81,12 @@ func (s *scope) multiplied(p product) cell.Grid {
 
 // sumOfCells is SUMPRODUCT as it is defined, a cell at a time.
 func (s *scope) sumOfCells(args []product) cell.Value {
-	var products []float64
+	var terms []float64
 	var first cell.Grid
 	for i, arg := range args {
 		g := s.multiplied(arg)
 		if i == 0 {
-			first, products = g, slices.Repeat([]float64{1}, len(g.Cells))
+			first, terms = g, slices.Repeat([]float64{1}, len(g.Cells))
 		}
 		if g.Rows != first.Rows || g.Cols != first.Cols {
 			return badValue
@@ -94,18 +94,18 @@ func (s *scope) sumOfCells(args []product) cell.Value {
 		for j, v := range g.Cells {
 			switch x, ok := v.Float(); {
 			case ok:
-				products[j] *= x
+				terms[j] *= x
 			case isError(v):
 				return v
 			case len(g.Cells) == 1 && len(args) > 1:
 				return badValue
 			default:
-				products[j] = 0
+				terms[j] = 0
 			}
 		}
 	}
 	sum := 0.0
-	for _, x := range products {
+	for _, x := range terms {
 		sum += x
 	}
 	return number(sum)
