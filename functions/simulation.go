@@ -173,7 +173,8 @@ func (c *call) simulate(detail lsm.Detail) (*lsm.Result, read.Clock, error) {
 	s := lsm.Settings{Paths: o.Int("paths", lsm.MinPaths, lsm.MaxPaths, 0), Training: o.Int("training", lsm.MinPaths, lsm.MaxPaths, 0), Seed: readSeed(o),
 		Outer: o.Int("outer", 10, 1_000_000, 0), Inner: o.Int("inner", 1, 1_000_000, 0)}
 	s.Spec, s.Estimator = readRegression(o)
-	if contract.Model = read.Model(o, first.Vol*first.Vol, first.Yield); contract.Model != nil && len(contract.Assets) > 1 {
+	contract.Model = read.Model(o, first.Vol*first.Vol, first.Yield)
+	if contract.Model != nil && len(contract.Assets) > 1 {
 		o.Fail(errors.New("options has a stochastic model, which is for one asset, but spot, yield or vol gives several"))
 	}
 	for _, a := range contract.Assets {
@@ -255,10 +256,11 @@ func (c *call) scenarios() (*lsm.Scenarios, error) {
 	anyNumber := read.Within(-1e50, 1e50)
 	values, err1 := read.Numbers("states", states, anyNumber)
 	factors, err2 := read.Numbers("discounts", discounts, read.Within(1e-9, 2))
-	var err3 error
-	if s.Rewards, err3 = read.Numbers("rewards", rewards, anyNumber); cmp.Or(err1, err3, err2) != nil {
-		return nil, cmp.Or(err1, err3, err2)
+	paid, err3 := read.Numbers("rewards", rewards, anyNumber)
+	if err := cmp.Or(err1, err3, err2); err != nil {
+		return nil, err
 	}
+	s.Rewards = paid
 	s.States = make([][]float64, states.Cols/s.Dates)
 	for at := range s.Rewards {
 		path, date := at/s.Dates, at%s.Dates

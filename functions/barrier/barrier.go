@@ -1,7 +1,7 @@
-// Package barrier values American options with a barrier that is watched continuously
-// (Lai and Wong, section II.B). It is an engine. A knock-out is solved on the mesh of package
-// strip, which ends at the barrier. A knock-in is an integral over the time of the touch or,
-// with cash dividends, is solved on that mesh too.
+// Package barrier values American options with a barrier that is watched continuously (Lai and
+// Wong, section II.B). It is in the engines layer. A knock-out is solved on the mesh of package
+// strip, which ends at the barrier. A knock-in is an integral over the time of the touch or, with
+// cash dividends, is solved on that mesh too.
 package barrier
 
 import (

@@ -1,7 +1,7 @@
-// Package capped values calls whose payoff is capped, min(S, L·e^(gt)) − K, and the
-// bounds on an ordinary American option that follow from them (Broadie and Detemple,
-// section 1.5). It is an engine. A constant cap has closed forms in the first passage to it; one
-// that moves, or a stock with cash dividends, is solved on the mesh of package strip.
+// Package capped values calls whose payoff is capped, min(S, L·e^(gt)) − K, and the bounds on an
+// ordinary American option that follow from them (Broadie and Detemple, section 1.5). It is in the
+// engines layer. A constant cap has closed forms in the first passage to it; one that moves, or a
+// stock with cash dividends, is solved on the mesh of package strip.
 package capped
 
 import (

@@ -91,3 +91,15 @@ func TestEarlyExerciseAgainstATree(t *testing.T) {
 		t.Error("a maximum below the spot was accepted")
 	}
 }
+
+// No path reaches an extreme so far away, and at expiry there is no time to.
+func TestAnExtremeThatStands(t *testing.T) {
+	m := option.Market{Spot: 100, Rate: 0.05, Vol: 0.1}
+	call, floating := option.Contract{Type: option.Call, Strike: 90, Expiry: 1}, option.Contract{Type: option.Put, Expiry: 1}
+	Near(t, "taken at once", Must(Option{call, m, 1e6}.Price()), 1e6-90, 1e-6)
+	Near(t, "floating", Must(Option{floating, m, 1e6}.Price()), 1e6-100, 1e-6)
+	m.Rate = -0.02
+	Near(t, "held, at a negative rate", Must(Option{call, m, 1e6}.Price()), (1e6-90)*math.Exp(0.02), 1e-6)
+	call.Expiry = 0
+	Near(t, "at expiry", Must(Option{call, m, 100}.Price()), 10, 0)
+}
