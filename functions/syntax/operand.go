@@ -146,6 +146,7 @@ func (p *parser) reference(n *Node) {
 		p.at++
 		if p.next('#') {
 			p.errorValue(n)
+			n.To = p.at
 			return
 		}
 	} else {

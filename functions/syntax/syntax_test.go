@@ -95,6 +95,7 @@ func TestLimits(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	f.Add(`=LAMBDA(x,'a b'!$A1:B2 T[[#All],[x]]&"a""b")({1,-2e3;#N/A,TRUE},,[1]!F(A1#)%)`)
+	f.Add("0&A!#")
 	f.Fuzz(func(t *testing.T, formula string) {
 		n, err := Parse(formula)
 		if err != nil {
