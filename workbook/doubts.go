@@ -21,6 +21,7 @@ type evidence struct {
 	ours, files []float64 // where both have a vol
 	near        int       // quoted contracts, whether they have a vol or not
 	rate, yield float64   // the largest in size that the user gave
+	nearest     float64   // the strike nearest its spot, as a multiple of it
 	payout      float64   // the largest dividend in a contract's life, as a share of its spot
 	vix         bool      // there are options on VIX at an assumed yield
 
@@ -61,6 +62,9 @@ func (e *evidence) add(run *chain.Run, c *chain.Contract, iv float64) {
 	if e.run == nil {
 		e.run = run
 		e.vix = c.YieldFrom == chain.Assumed && c.Yield == 0 && !c.Future && records.Index(c.Underlying) == "VIX"
+	}
+	if ratio := c.Strike / c.Spot; e.nearest == 0 || math.Abs(math.Log(ratio)) < math.Abs(math.Log(e.nearest)) {
+		e.nearest = ratio
 	}
 	const nearTheMoney = 0.1
 	if math.Abs(c.Strike-c.Spot) > nearTheMoney*c.Spot || math.IsNaN(c.Quote) {
@@ -106,6 +110,10 @@ func doubts(all []*valued, o *Options) (found []problem.Problem) {
 	signed := strings.Contains(o.Given[columns.Yield].String(), "%") // so it is no slip
 	if math.Abs(e.yield) > highestYield && !o.ImpliedYield && !signed {
 		doubt("yield", fmt.Sprintf("if it is %.4g%%, pass --yield %.4g; if it is a cash amount, --yield 0 and --dividends", e.yield, e.yield/100), "the yield %.4g was read as %.4g%%", e.yield, 100*e.yield)
+	}
+	const farthest = 8 // so that a slip of one decimal place is caught
+	if e.nearest > farthest || 0 < e.nearest && e.nearest < 1.0/farthest {
+		doubt("spot", "give the strikes and the spot in one unit; --spot sets the spot", "the nearest strike is %.3g times the spot", e.nearest)
 	}
 	const highestPayout = 0.2
 	if e.payout > highestPayout {

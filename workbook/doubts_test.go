@@ -25,6 +25,8 @@ func TestTheSummaryWeighsTheReading(t *testing.T) {
 		{chain, "--dividends={2026-03-13,1;2026-03-13,1}", `listed twice`},
 		{chain, "--dividends={2025-12-12,1}", `none falls .* for XYZ`},
 		{chain, "--dividends={ABC,2026-03-13,1}", `none are listed for XYZ`},
+		{head + "years,price\ncall,10000,100,0.04,0.25,3.56\ncall,9900,100,0.04,0.25,3.9\n", "", `nearest strike is 99 times the spot`},
+		{head + "years,price\nput,10,100,0.04,0.25,0.3\n", "", `nearest strike is 0.1 times the spot`},
 		{chain, "--dividends={2026-03-13,25}", `one dividend is 50% of the spot.*cents`},
 		{chain, "--dividends={2026-03-13,1;2027-03-12,25}", ""},
 		{chain, "--events={2025-10-30;2026-04-30;2026-07-30}", `events: 1 of 3 before the last expiry of XYZ`},

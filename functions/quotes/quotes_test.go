@@ -30,8 +30,8 @@ func TestWhyRowsAreDropped(t *testing.T) {
 		if want != Reasons {
 			dropped[want], kept, notice = 1, 1, fmt.Sprintf("quotes: dropped 1 of 2 rows as %v (row 3)", want)
 		}
-		said, _, _ := strings.Cut(strings.Join(table.Notices(), "\n"), ";")
-		if table.Dropped != dropped || len(table.Quotes) != kept || !strings.HasPrefix(said, notice) {
+		said, _, _ := strings.Cut(strings.Join(table.Notices(), "\n"), ";") // an unreadable row's goes on to say why
+		if table.Dropped != dropped || len(table.Quotes) != kept || said != notice {
 			t.Errorf("%s: kept %d, dropped %v, said %q", row, len(table.Quotes), table.Dropped, said)
 		}
 		reference.Near(t, "the mid", table.Quotes[0].Price, 5.1, 1e-14)

@@ -94,7 +94,10 @@ func (how Reading) Read(ctx context.Context, name string, g cell.Grid) (*Table, 
 		t.first = errors.New("its table " + found.Lack.What())
 	}
 	for _, p := range found.Problems {
-		t.remarks = append(t.remarks, name+": "+p.Message)
+		// A function has its own word on the yield, and its caller knows what was given.
+		if p.Kind != problem.Note || p.Field != "yield" && p.Field != "asof" && (p.Field != "style" || how.Style == "") {
+			t.remarks = append(t.remarks, name+": "+p.Message)
+		}
 	}
 	return t, nil
 }

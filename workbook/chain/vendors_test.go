@@ -24,7 +24,7 @@ var lacking = map[columns.Role]string{
 }
 
 func TestEveryVendorGivesTheSameChain(t *testing.T) {
-	const european = "nse-api nse-bhavcopy nse-bhavcopy-old taifex"
+	const european = "nse-api nse-bhavcopy nse-bhavcopy-old nse-option-chain taifex"
 	facts := map[columns.Role]float64{columns.Spot: 100, columns.Date: 46071, columns.Expiry: 46101}
 	want := []string{"call 100 3.02", "call 105 1.17", "call 95 6.21", "put 100 2.69", "put 105 5.82", "put 95 0.9"}
 	paths := Must(filepath.Glob("testdata/*.csv"))

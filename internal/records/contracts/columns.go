@@ -89,6 +89,9 @@ func (f *finder) columnsUnder(p *page, h *heading, body []int) (found []column, 
 		}
 		head := f.classify(c)
 		held := f.contentsOf(p, col, rows, head.Role)
+		if head.Role == columns.Underlying && held.codes > 1 && f.spansStrikes(p, h, col, body) {
+			held.codes = 0 // tickers such as PETR4
+		}
 		if head.Rank != forced {
 			head.Header = checked(head.Header, &held, &named)
 		}
@@ -211,6 +214,22 @@ func checked(h columns.Header, c *contents, named *[roles]bool) columns.Header {
 		h = columns.Header{Role: columns.Type, Rank: guessed}
 	}
 	return h
+}
+
+// spansStrikes reports whether most of a column's names stand beside several strikes, so that
+// they cannot be the codes of contracts.
+func (f *finder) spansStrikes(p *page, h *heading, col int, body []int) bool {
+	strikes := slices.IndexFunc(h.cells, func(c cell.Value) bool { return f.classify(c).Role == columns.Strike })
+	first, several := map[cell.Value]cell.Value{}, map[cell.Value]bool{}
+	for _, r := range body[:min(len(body), 1000)] {
+		name, strike := p.At(r, col), p.At(r, strikes)
+		if seen, ok := first[name]; !ok {
+			first[name] = strike
+		} else if seen != strike {
+			several[name] = true
+		}
+	}
+	return 2*len(several) > len(first)
 }
 
 // oneSpot reports whether some rows all have the same number under a header for the spot.

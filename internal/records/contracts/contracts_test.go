@@ -105,6 +105,7 @@ func TestLayouts(t *testing.T) {
 		{"Puts|Calls\nOI|LTP|STRIKE|LTP|DTE\n5|1|100|2|7", "put 100 7d 1; call 100 7d 2"},
 		// A price that is the stock's, one that is not, and a foreign header over something else.
 		{"type|strike|days|Price|Premium\nput|100|9|98|4", "put 100 9d 4"},
+		{day + "type|strike|due|yr|last\nput|100|20.03.2026|12|4", "put 100 2d 4"},
 		{"type|strike|days|Price|Last\ncall|50|9|51|48", "call 50 9d 51"},
 		{"type|strike|days|last|Data|Brief\nput|100|9|4.5B|mine|none of it", "put 100 9d 4.5"},
 		// Headers one column off: after row names, and after an empty field.
@@ -123,8 +124,16 @@ func TestWhatIsSaidOfALayout(t *testing.T) {
 	const day = "Date|2026-03-18\n"
 	for text, want := range map[string]string{
 		// The first of the expiries is not the valuation date.
-		"|2026-03-20||2026-04-17|\nStrike|Call|Put|Call|Put\n100|1|2|3|4":   "found no valuation date",
-		"Exp. Date|Type|Strike|Last\nMarch 20, 2026\nMar 20|call|100|1":     "found no valuation date",
+		"|2026-03-20||2026-04-17|\nStrike|Call|Put|Call|Put\n100|1|2|3|4": "found no valuation date",
+		"Exp. Date|Type|Strike|Last\nMarch 20, 2026\nMar 20|call|100|1":   "found no valuation date",
+		day + "symbol|strike|last\nXYZ260320C00100000|10|4":               "doubt: the strike in row 3 is 10, but its symbol says 100",
+		day + "symbol|expiry|last\nXYZ260320C00100000|2026-03-27|4":       "doubt: the expiry in row 3 is 2026-03-27, but its symbol says 2026-03-20",
+		// Of the bare dates, only one is before every expiry.
+		"2026-03-18\n2026-04-01\ntype|strike|expiry|last\nc|1|2026-04-17|1\nc|1|2026-03-20|1":       "date: 2026-03-18, from A1",
+		"Current price|101\nLast|5\nFuture|99\nSpot|100\ntype|strike|days|last\nc|100|9|1":          "spot: 100, from B4",
+		"Downloaded 2026-03-18 11:00\nDate|2026-03-18\ntype|strike|expiry|last\nc|100|2026-03-20|1": "date: 2026-03-18 11:00:00",
+		"Downloaded 2026-03-19 11:00\nDate|2026-03-18\ntype|strike|expiry|last\nc|100|2026-03-20|1": "date: 2026-03-18, from B2",
+		"Last|90\nCurrent price|101\ntype|strike|days|last\nc|100|9|1":                              "spot: 101, from B2",
 		"cp|strike|days|last\n1|100|9|4":                                    `under "cp" is 1, not call or put`,
 		"Calls\nstrike|days|last\n90|9|1\n95|9|2\n100|9|4\n105|9|7":         "doubt: the prices from row 3 move with the strike as those of puts do",
 		day + "type|strike|expiry|last\nc|1|2026-04-01|1\nc|1|2026-08-01|1": "doubt: every expiry is the first of its month",
@@ -134,6 +143,9 @@ func TestWhatIsSaidOfALayout(t *testing.T) {
 			t.Errorf("%s\ngot  %s (%v)\nwant %s", text, summary, err, want)
 		}
 	}
+	check(t, usual, func(c *Contract) string { return c.Underlying }, [][2]string{
+		{"TckrSymb|Ticker|type|strike|days|last\nABCA1|ABCD3|c|1|9|1\nABCA2|ABCD3|c|2|9|1\nXYZA1|XYZW4|c|1|9|1\nXYZA2|XYZW4|c|2|9|1", "ABCD3; ABCD3; XYZW4; XYZW4"},
+	})
 	check(t, usual, func(c *Contract) string { return fmt.Sprint(c.Type, " ", c.Vol, c.Quote) }, [][2]string{
 		{"Implied vols of puts\nStrike|1M|1Y\n100|21|22", "put 0.21 NaN; put 0.22 NaN"},
 		{"|Calls|Puts\nStrike|1M|1M\n100|21%|22%", "call 0.21 NaN; put 0.22 NaN"},

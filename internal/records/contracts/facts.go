@@ -50,7 +50,9 @@ func (r *resolver) fromFacts(role columns.Role) {
 		}
 		place := fmt.Sprintf("%s in %s", show(role, v), r.Where(c.page.Sheet, c.row, c.col))
 		switch {
-		case best == nil || c.rank/weak < best.rank/weak || c.rank >= weak && c.rank < best.rank:
+		case role == columns.Date && best != nil && c.rank < best.rank && len(rivals) == 1 && agree(role, v, best.value) && timed(best.value) && !timed(v):
+			best.rank = c.rank // a surer label confirms the day of a stamp
+		case best == nil || best.rank >= weak-1 && c.rank < best.rank:
 			best, rivals = c, []string{place}
 		case (c.rank == best.rank || max(c.rank, best.rank) < weak-1) && !agree(role, v, best.value):
 			rivals = append(rivals, place)

@@ -3,7 +3,9 @@ package contracts
 import (
 	"slices"
 	"strconv"
+	"strings"
 
+	"snell/functions/cell"
 	"snell/functions/columns"
 	"snell/functions/option"
 )
@@ -21,7 +23,7 @@ type leg struct {
 	pair, middle int
 	side         option.Type // if the headers say
 	expiry       string      // likewise
-	indian       bool        // they say CE or PE
+	indian       bool        // they say CE or PE, or are NSE's
 	label        string
 	neighbour    int
 	ledger       *ledger // if the table is one of holdings
@@ -66,6 +68,7 @@ func legs(h *heading, all []column, last int) (found []*leg) {
 				}
 			}
 			l.heading, l.left, l.right, l.neighbour = h, left, right, last
+			l.indian = l.indian || slices.ContainsFunc(h.cells, onlyNSE)
 			quoted := slices.ContainsFunc(block, func(c column) bool { return isQuote(c.Role) || c.Role == columns.Vol })
 			if (l.cols[columns.Strike] >= 0 || l.cols[columns.Symbol] >= 0) && (quoted || len(found) == 0) {
 				found = append(found, l)
@@ -86,6 +89,9 @@ func legs(h *heading, all []column, last int) (found []*leg) {
 	}
 	return found
 }
+
+// onlyNSE reports whether a header is one that marks the download of India's National Stock Exchange.
+func onlyNSE(c cell.Value) bool { return strings.EqualFold(c.String(), "CHNG IN OI") }
 
 // byExpiry returns a block's legs: those of each expiry that its headers name, if nothing else in
 // it gives the expiry. One date over prices, with no call or put beside it, may be any date.

@@ -15,7 +15,7 @@ var otherNames = func() map[string]columns.Header {
 	for role, keys := range map[columns.Role]string{
 		columns.Strike: "basispreis ausübungspreis prixdexercice precioejercicio preciodeejercicio preçodeexercício precodeexercicio preçoexercício uitoefenprijs " +
 			"行权价 行权价格 执行价 執行價 履約價 履約價格 行使價 権利行使価格 행사가 행사가격",
-		columns.Expiry: "verfall verfallstag verfalltag fälligkeit échéance echeance vencimiento vencimento validade scadenza expiratie 到期日 契約到期日 満期日 만기일",
+		columns.Expiry: "due duedate verfall verfallstag verfalltag fälligkeit échéance echeance vencimiento vencimento validade scadenza expiratie 到期日 契約到期日 満期日 만기일",
 		columns.Date: "tsrecv quotetimeinlong updatedat lastquotelastupdated rptdt " +
 			"datum handelstag fecha data 日期 交易日期 交易日 日付 일자",
 		columns.Type:       "typ optionstyp tipo 类型 期权类型 買賣權",

@@ -45,6 +45,8 @@ func (r *resolver) report() {
 			r.note(role, problem.Problem{Message: "0 beside the cash dividends", Cure: "--yield sets it"})
 		case role == columns.Yield:
 			r.note(role, problem.Problem{Message: "0, assumed", Cure: "--yield or --dividends sets it"})
+		case role == columns.Style && (r.symbol.coin || rowReader{resolver: r, row: r.rows[0]}.isIndian()):
+			r.note(role, problem.Problem{Message: "european, as options in India and on coins are", Cure: "--style sets it"})
 		case role == columns.Style && !r.future && records.Index(r.root) != "":
 			r.note(role, problem.Problem{Message: "european, as options on " + r.root + " are", Cure: "--style sets it"})
 		}

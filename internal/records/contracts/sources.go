@@ -3,6 +3,7 @@ package contracts
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"snell/functions/cell"
@@ -107,6 +108,7 @@ func (r *resolver) resolve() error {
 	r.resolveMonths()
 	if r.ledger == nil {
 		r.scaleStrikes()
+		r.checkAgainstSymbols()
 	}
 	r.report()
 	return nil
@@ -188,6 +190,37 @@ func (r *resolver) scaleStrikes() {
 	}
 	if s.Scale != 1 {
 		r.tell("strikes", "divided by 1000")
+	}
+}
+
+// checkAgainstSymbols doubts a column of strikes or expiries that most of the symbols contradict.
+func (r *resolver) checkAgainstSymbols() {
+	if r.symbol.kind == 0 {
+		return
+	}
+	rows := table.Sample(r.rows)
+	for _, role := range []columns.Role{columns.Strike, columns.Expiry} {
+		wrong, example := 0, ""
+		for _, row := range rows {
+			s, _ := r.symbolAt(r.page, row)
+			written := r.page.At(row, r.sources[role].Col)
+			spelt, differs := cell.Number(s.strike).String(), false
+			if x, ok := r.Float(written); role == columns.Strike {
+				// Either may be in thousandths, and a symbol may be rounded.
+				ratio := math.Abs(math.Log10(x / s.strike))
+				differs = ok && s.strike > 0 && ratio > 0.005 && math.Abs(ratio-3) > 0.005
+			} else if date, err := r.Date(written); err == nil && s.expiry != 0 {
+				const weekend = 3 // one may give the last trading day, and the other the Saturday
+				spelt, differs = s.expiry.String(), math.Abs(float64(date.Day()-s.expiry)) > weekend
+			}
+			if differs {
+				wrong++
+				example = cmp.Or(example, fmt.Sprintf("the %v in row %d is %s, but its symbol says %s", role, row+1, written, spelt))
+			}
+		}
+		if 2*wrong > len(rows) {
+			r.doubts = append(r.doubts, problem.Problem{Kind: problem.Doubt, Field: "column", Message: example + ", and so for most rows", Cure: "the column was used; remove it to use the symbols"})
+		}
 	}
 }
 
