@@ -21,7 +21,9 @@ const leftOut = "_"
 
 var (
 	namedWord = regexp.MustCompile(`(?s)^([A-Za-z]\w*)=(.*)$`)
-	todayWord = regexp.MustCompile(`(?i)(^|[{,;] *)(today(?:\(\))?|tomorrow)(?:([-+]\d{1,5})d?)?(?: +([01]?\d|2[0-3]):([0-5]\d))? *($|[,;}])`)
+	// The argument model has a setting of that name too, as in "model=heston; v0=0.04".
+	namesModel = regexp.MustCompile(`(?i)^model= *[a-z]+ *(;|$)`)
+	todayWord  = regexp.MustCompile(`(?i)(^|[{,;] *)(today(?:\(\))?|tomorrow)(?:([-+]\d{1,5})d?)?(?: +([01]?\d|2[0-3]):([0-5]\d))? *($|[,;}])`)
 )
 
 // takesSettings reports whether a parameter's own text may look like name=value.
@@ -42,7 +44,7 @@ func placeArguments(f *functions.Function, words []string) (placed, notes []stri
 	for at, word := range words {
 		parts := namedWord.FindStringSubmatch(word)
 		inPlace := !anyNamed && at < len(f.Params)
-		if parts == nil || inPlace && takesSettings(f.Params[at]) && index(parts[1]) < at {
+		if parts == nil || inPlace && takesSettings(f.Params[at]) && (index(parts[1]) < at || namesModel.MatchString(word)) {
 			if anyNamed {
 				return nil, nil, fmt.Errorf("%q follows a named argument, so it needs a name too: %s", word, f.Signature())
 			}
@@ -60,6 +62,9 @@ func placeArguments(f *functions.Function, words []string) (placed, notes []stri
 			return nil, nil, fmt.Errorf("%s is given twice; write a range as \"{1;2;3}\"", f.Params[i].Name)
 		}
 		placed[i], given[i], anyNamed = parts[2], true, true
+		if namesModel.MatchString(word) {
+			placed[i] = word
+		}
 	}
 
 	var missing []string

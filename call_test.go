@@ -55,6 +55,9 @@ func TestCallAndHelp(t *testing.T) {
 		// Settings in their place are not named arguments.
 		{"call SVPRICE " + heston + "nonsense=1", 1, "^$", "model.*nonsense"},
 		{"call SVPRICE " + heston + "model=nonsense=1", 1, "^$", "model.*nonsense"},
+		// Clarke and Parrott's put is 0.5200.
+		{"call SVPRICE " + heston + `"model=heston; v0=0.0625; kappa=5; theta=0.16; volofvol=0.9; rho=0.1" _`, 0, `^0\.5(199|200)`, "^$"},
+		{`call SVPRICE put 10 10 0.25 "model=heston; v0=0.0625; kappa=5; theta=0.16; volofvol=0.9; rho=0.1" rate=0.1 yield=0`, 0, `^0\.5(199|200)`, "^$"},
 		{"call LSMVALUE put 36 40 1 0.06 0 0.2 paths=1000", 2, "^$", `write "options=paths=1000"`},
 		{"call AMERPUT spot=100 vol=0.2", 2, "^$", "needs strike, expiry, rate too"},
 		{"call AMERPUT 100 spot=101", 2, "^$", "spot is given twice"},
@@ -67,7 +70,7 @@ func TestCallAndHelp(t *testing.T) {
 		{"help fill", 0, "--tidy", "^$"},
 		{"help", 0, "functions +List", "^$"},
 		{"help AMERGREKS", 2, "^$", `did you mean AMERGREEKS\?`},
-		{"help fil", 2, "^$", `did you mean fill\?`},
+		{"help fil", 2, "^$", "did you mean fill\\?\nSee `snell --help`"},
 		{"amerput 100", 2, "^$", "`snell call AMERPUT"},
 		{"functions", 0, "(?s)AMERCALL.*SVFIT", "^$"},
 		{"functions Black-Scholes", 0, `^[^\n]*\n  EUROPRICE`, ""},
