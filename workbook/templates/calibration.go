@@ -42,7 +42,7 @@ func calibration(b *builder, d *data) {
 	b.block("D", 4, "Nonparametric surface", "Errors are in money.")
 	b.put("D6", look{}, "=NPREPORT(Quotes,"+options+")")
 	b.format("E6:E60", look{result, "[=0]0;[>=1]0.##;0.00####"})
-	b.block("G", 4, "Implied yields", "Dividends and borrow, at which American calls and puts agree. Blank where there is no pair.")
+	b.block("G", 4, "Implied yields", "Dividends and borrow, at which pairs of calls and puts agree.")
 	for i, format := range []string{dateOrYears, "0.000", money, percent, percent, "0"} {
 		b.formatBelow(string(rune('G'+i)), 6, look{result, format})
 	}

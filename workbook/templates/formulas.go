@@ -27,7 +27,7 @@ func (b *builder) array(at string, l look, format string, args ...any) {
 }
 
 var (
-	newFunction   = regexp.MustCompile(`\b(IFNA|LET|SEQUENCE|UNIQUE|XLOOKUP|XMATCH)\(`)
+	newFunction   = regexp.MustCompile(`\b(CHOOSECOLS|IFNA|LET|SEQUENCE|UNIQUE|XLOOKUP|XMATCH)\(`)
 	sheetFunction = regexp.MustCompile(`\b(FILTER|SORT)\(`)
 	spillOf       = regexp.MustCompile(`((?:\w+!)?\$?[A-Z]+\$?\d+)#`)
 	variable      = regexp.MustCompile(`@(\w)`)

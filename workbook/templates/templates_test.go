@@ -3,7 +3,9 @@ package templates
 import (
 	"archive/zip"
 	"bytes"
+	"io"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,6 +15,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"snell/functions/option"
+	. "snell/internal/reference"
 	"snell/workbook"
 )
 
@@ -73,6 +76,28 @@ func (m made) hasNoError() {
 				m.Fatalf("%s, row %d, has %s", page, r+1, row[c])
 			}
 		}
+	}
+}
+
+// Excel reads a function that is newer than its 2007 version as #NAME? unless the file gives it a prefix.
+// These are the old ones that the templates use, and the prefixed names of Excel 2021.
+var knownToExcel = strings.Fields("ABS CHOOSE COUNT EXP IF IFERROR INDEX INT ISNUMBER LEFT MATCH MAX MIN N ROUND ROW ROWS SQRT SUM TEXT TRANSPOSE TRIM " +
+	"_xlfn.ANCHORARRAY _xlfn.IFNA _xlfn.LET _xlfn.SEQUENCE _xlfn.UNIQUE _xlfn.XLOOKUP _xlfn.XMATCH _xlfn._xlws.FILTER _xlfn._xlws.SORT _xlfn.CHOOSECOLS")
+
+func (m made) namesFunctionsAsExcelDoes() {
+	formula, call := regexp.MustCompile(`<(?:f|definedName)[ >][^<]*`), regexp.MustCompile(`([\w.]+)\(`)
+	calls := 0
+	for _, part := range Must(zip.NewReader(bytes.NewReader(m.data), int64(len(m.data)))).File {
+		text := Must(io.ReadAll(Must(part.Open())))
+		for _, match := range call.FindAllSubmatch(bytes.Join(formula.FindAll(text, -1), nil), -1) {
+			calls++
+			if name := string(match[1]); !strings.HasPrefix(name, "_xldudf_") && !slices.Contains(knownToExcel, name) {
+				m.Fatalf("%s calls %s, which Excel may not know by that name", part.Name, name)
+			}
+		}
+	}
+	if calls == 0 {
+		m.Error("there is no formula")
 	}
 }
 
@@ -155,6 +180,7 @@ func TestTemplates(t *testing.T) {
 				}
 			}
 			m.hasNoError()
+			m.namesFunctionsAsExcelDoes()
 			parts, err := zip.NewReader(bytes.NewReader(m.data), int64(len(m.data)))
 			if err != nil || !slices.ContainsFunc(parts.File, func(f *zip.File) bool { return strings.HasPrefix(f.Name, "xl/charts/chart") }) {
 				t.Errorf("there is no chart: %v", err)
