@@ -1,5 +1,6 @@
 // Package installer puts Snell on a computer, checks it, and takes it off again: the
-// program, its background service, the certificate's trust and the entry in Excel.
+// program, its background service, the certificate's trust and the entry in Excel. It is the
+// installer layer, at the top, and follows Microsoft's way of sideloading an add-in.
 //
 // What differs between systems is in the files named for them. Each supplies a
 // [daemon] and the [link]s that tie Snell to the rest of the system.

@@ -1,4 +1,5 @@
-// Package certificate makes and keeps the certificate for https://localhost.
+// Package certificate makes and keeps the certificate for https://localhost. It is in the
+// installer layer.
 //
 // An authority signs one certificate, for localhost alone, and its key is then thrown
 // away without ever being written. So trusting the authority cannot let anyone, even

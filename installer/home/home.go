@@ -1,5 +1,6 @@
 // Package home is the folder in which Snell keeps what it stores for a user: the
-// certificate, the settings, the manifest, the log and the installed program.
+// certificate, the settings, the manifest, the log and the installed program. It is in
+// the installer layer.
 package home
 
 import (

@@ -1,4 +1,5 @@
-// Package installtest helps tests to look at an installed Snell from outside.
+// Package installtest helps tests to look at an installed Snell from outside. It is in the
+// installer layer.
 package installtest
 
 import (

@@ -1,5 +1,5 @@
 // Package logfile is a log that rotates, so that a service which runs for years holds
-// a few megabytes of the disk at most.
+// a few megabytes of the disk at most. It is in the installer layer.
 package logfile
 
 import (
