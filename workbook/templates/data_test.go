@@ -103,6 +103,18 @@ func agreesWithFill(t *testing.T, file []byte, flags ...string) {
 	if len(rows) != len(want) {
 		t.Fatalf("there are %d rows, want %d", len(rows), len(want))
 	}
+	advised := func(table [][]string) (n int) {
+		at := slices.Index(table[0], "exercise")
+		for _, row := range table {
+			if at < len(row) && (row[at] == "TRUE" || row[at] == "1") {
+				n++
+			}
+		}
+		return n
+	}
+	if got, want := advised(rows), advised(want); got != want {
+		t.Errorf("the workbook advises %d exercises, and the fill %d", got, want)
+	}
 	for _, name := range []string{"iv", "delta"} {
 		got, wanted := slices.Index(rows[0], name), slices.Index(want[0], name)
 		for i := 1; i < len(rows); i++ {
@@ -141,6 +153,8 @@ func TestRealChains(t *testing.T) {
 	}
 	spy := Must(os.ReadFile(Shared(t, "chains/cboe-delayed-spy.csv")))
 	agreesWithFill(t, spy, "--rate=0.04")
+	// Its spot is replaced, and the workbook is given the new one.
+	agreesWithFill(t, Must(os.ReadFile(Shared(t, "chains/yfinance-aapl.csv"))), "--rate=0.037", "--asof=2026-02-12", "--dividends={2026-05-11,0.26;2026-08-10,0.26}")
 	if Long() {
 		from(t, "calibration", spy, "--rate=0.04").within("Fits", "B8", 12, 20) // its first 1,000 quotes alone give 50
 	}

@@ -131,8 +131,10 @@ var findings = map[string]func(made){
 		for row := 9; row <= 15; row++ { // at their own vols, the positions are worth their prices
 			sum += m.number("Positions", at("E", row)) * m.number("Positions", at("F", row)) * map[bool]float64{true: 1, false: 100}[row == 9 || row == 13]
 		}
-		m.within("Risk", "F14", sum-10, sum+10)    // a cent on the deep options, which take another's vol
-		m.within("Risk", "N6", 0.3, 0.9)           // the deep call gains most of tomorrow's dividend
+		m.within("Risk", "F14", sum-10, sum+10) // a cent on the deep options, which take another's vol
+		// Held, the deep call is European on 99.1, and QuantLib's Black formula at its vol of 30.1% is 0.143 under the
+		// exercise value. The days of settlement move that by up to two days' interest on the strike, 0.022.
+		m.within("Risk", "N6", 0.121, 0.165)
 		m.within("Scenarios", "C7", -25000, -5000) // the puts hedge only a part of the stock
 	},
 	"calibration": func(m made) {
