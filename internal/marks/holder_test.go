@@ -101,6 +101,9 @@ func TestTheContinuousRule(t *testing.T) {
 			t.Errorf("at %g: %+v", spot, a)
 		}
 	}
+	for _, m := range []Mark{Alone(contract(option.Call, 150, 30, paying(9, 1))), Alone(contract(option.Put, 60, 30, paying(1, 0.001)))} {
+		reference.Near(t, "gain off a call's eve", reference.Must(m.Advise(day, true)).Gain, m.Payoff(m.Spot)-reference.Must(m.Price()), 0)
+	}
 	m := Alone(contract(option.Call, 150, 1, paying(1, 1)))
 	reference.Near(t, "gain on an eve", reference.Must(m.Advise(day, true)).Gain, 150-100-(150-101*math.Exp(-0.05*day)), 1e-9)
 }

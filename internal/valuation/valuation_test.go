@@ -92,9 +92,12 @@ func TestSummaries(t *testing.T) {
 			`^exercise tonight: XYZ \S+ 140 put \(row \d+\) gains 0\.04[56]\d a share\n`, `warning|spot|call \(|sell|-0\.00`},
 		"the rest":   {quoted(0, nil, nil), Settings{}, `(gains.*\n(.*\n){9})exercise tonight: \d more, which gain less\nyield: implied by calls and puts for 4 of 4 expiries, from 0\.00% to 0\.00%$`, `expiry:`},
 		"one expiry": {quoted(0.005, nil, nil)[60:], Settings{}, `for the one expiry, at 0\.50%$`, `warning`},
-		"no pairs":   {callsOnly, Settings{}, `^yield: 0, assumed, since no pairs`, `exercise`},
-		"own":        {quoted(0.3, nil, nil), Settings{Own: true}, `^$`, `.`},
-		"borrow":     {quoted(0.3, nil, nil), Settings{}, `70 call(.|\n)*warning: the advice on calls takes the yield to accrue every day`, `put \(|a dividend of`},
+		"european":   {quoted(0, paid, func(c *contracts.Contract) { c.Style = option.European }), Settings{}, `^yield`, `exercise|a dividend`},
+		"last day": {append(quoted(0, nil, nil), quoted(0, nil, func(c *contracts.Contract) { c.Expiry, c.Expires, c.Ends = 0, quotedOn, quotedOn })[:20]...), Settings{},
+			`exercise at expiry: 9 contracts are in the money on their last day`, `2026-03-05 \d`},
+		"no pairs": {callsOnly, Settings{}, `^yield: 0, assumed, since no pairs`, `exercise`},
+		"own":      {quoted(0.3, nil, nil), Settings{Own: true}, `^$`, `.`},
+		"borrow":   {quoted(0.3, nil, nil), Settings{}, `70 call(.|\n)*warning: the advice on calls takes the yield to accrue every day`, `put \(|a dividend of`},
 		"a good bid": {quoted(0, nil, func(c *contracts.Contract) { c.Bid, c.Ask, c.Quote = c.Bid+0.05, c.Ask+0.05, c.Quote+0.05 }), Settings{},
 			`but the bid of 40\.03 pays 0\.03 more than exercising, so sell it\n(.|\n)*; for \d of them the bid pays more`, `stands`},
 		"a stale bid": {quoted(0, nil, func(c *contracts.Contract) {
@@ -173,6 +176,21 @@ func TestRowsAndTheirNotes(t *testing.T) {
 		t.Errorf("the counts are %d, %d and %d", given, fair, exercise)
 	}
 	Near(t, "a month's vol", c.MonthVol(0), 0.3, 0.01) // the weekends of a clock of trading days
+}
+
+func TestAmounts(t *testing.T) {
+	got := []string{amount(1.234), amount(0.0456), amount(1e-5), money(123.456), money(1.234567), percent(-1e-6)}
+	if want := []string{"1.23", "0.046", "0.00", "123.46", "1.2346", "0.00%"}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestPastEventsAndBrokenRowsAreLeftOut(t *testing.T) {
+	s := Settings{Events: func(string) []float64 { return []float64{float64(quotedOn) - 3, float64(quotedOn) + 11} }}
+	c := Must(Fit(t.Context(), quoted(0, nil, func(c *contracts.Contract) { c.Broken = c.Row == 0 }), s))
+	if got := s.events(&c.rows[0]); len(got) != 1 || math.Abs(got[0]-11.0/365) > 1e-12 || !math.IsNaN(c.MonthVol(0)) {
+		t.Errorf("the events are at %v, and a broken row's vol is %g", got, c.MonthVol(0))
+	}
 }
 
 func TestWhatCannotBeImpliedIsRefused(t *testing.T) {
