@@ -80,7 +80,7 @@ func riskSheet(b *builder) {
 			exercise = letter
 		}
 	}
-	b.array(at("A", top), look{role: textHeader}, "=CHOOSECOLS(AMERRISK(Positions,Options,Dividends)%s)", places)
+	b.array(at("A", top), look{role: textHeader}, "=LET(@all,AMERRISK(Positions,Options,Dividends),INDEX(@all,SEQUENCE(ROWS(@all)),{%s}))", places[1:]) // Excel 2021 has no CHOOSECOLS
 	rule := func(formula string, style *excelize.Style) excelize.ConditionalFormatOptions {
 		id, err := b.NewConditionalStyle(style)
 		b.check(err)

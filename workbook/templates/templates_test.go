@@ -82,7 +82,7 @@ func (m made) hasNoError() {
 // Excel reads a function that is newer than its 2007 version as #NAME? unless the file gives it a prefix.
 // These are the old ones that the templates use, and the prefixed names of Excel 2021.
 var knownToExcel = strings.Fields("ABS CHOOSE COUNT EXP IF IFERROR INDEX INT ISNUMBER LEFT MATCH MAX MIN N ROUND ROW ROWS SQRT SUM TEXT TRANSPOSE TRIM " +
-	"_xlfn.ANCHORARRAY _xlfn.IFNA _xlfn.LET _xlfn.SEQUENCE _xlfn.UNIQUE _xlfn.XLOOKUP _xlfn.XMATCH _xlfn._xlws.FILTER _xlfn._xlws.SORT _xlfn.CHOOSECOLS")
+	"_xlfn.ANCHORARRAY _xlfn.IFNA _xlfn.LET _xlfn.SEQUENCE _xlfn.UNIQUE _xlfn.XLOOKUP _xlfn.XMATCH _xlfn._xlws.FILTER _xlfn._xlws.SORT")
 
 func (m made) namesFunctionsAsExcelDoes() {
 	formula, call := regexp.MustCompile(`<(?:f|definedName)[ >][^<]*`), regexp.MustCompile(`([\w.]+)\(`)
