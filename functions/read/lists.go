@@ -3,6 +3,7 @@ package read
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"snell/functions/calendar"
 	"snell/functions/cell"
@@ -27,8 +28,8 @@ func listError(name string, err error) error {
 // Events reads a column or row of dates, such as those of earnings, as years or serials. Where
 // another column names underlyings, it gives those of one.
 func Events(g cell.Grid, underlying string) ([]float64, error) {
-	if g.IsVoid() {
-		return nil, nil
+	if header, body := Body(g); body == nil && (header == nil || g.Rows > 1 && !slices.ContainsFunc(header, func(v cell.Value) bool { return v.Kind() == cell.KindText && table.HasDigit(v.String()) })) {
+		return nil, nil // nothing, or a header waiting for its rows
 	}
 	if g.Rows == 1 && !IsHeader(g.Cells[:1]) && !IsHeader(g.Cells[g.Cols-1:]) {
 		g = cell.Column(g.Cells)

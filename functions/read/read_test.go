@@ -101,7 +101,7 @@ func TestDatesCurvesAndEvents(t *testing.T) {
 		}
 		expect(t, text, got, err, want)
 	}
-	for _, c := range [][3]string{{"0.25,0.5", "", "[0.25 0.5]"}, {"A,2026-03-20;B,2026-03-23", "B", "[46104]"}, {"A,2026-03-20;B,2026-03-23", "", "!several"}} {
+	for _, c := range [][3]string{{"0.25,0.5", "", "[0.25 0.5]"}, {"Earnings;0;0", "", "[]"}, {"soon", "", "!no rows"}, {"2026-03-19 AMC;0", "", "[46101]"}, {"A,2026-03-20;B,2026-03-23", "B", "[46104]"}, {"A,2026-03-20;B,2026-03-23", "", "!several"}} {
 		got, err := Events(grid(c[0]), c[1])
 		expect(t, c[0], got, err, c[2])
 	}

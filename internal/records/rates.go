@@ -3,6 +3,7 @@ package records
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -128,19 +129,27 @@ func fromDiscounts(v *table.Values, list *table.List) (all []Rate, err error) {
 	return all, nil
 }
 
-// readAcross reads the US Treasury's shape, if it is there: tenors across the top, after a column
+// readAcross reads the US Treasury's shape, if it is there: tenors across the top, beside a column
 // of days. A tenor that was not quoted on a day is blank. The rates are percentages if any bare
 // one reaches 1, and decimals if none is above 0.2.
 func readAcross(v *table.Values) (all []Rate, found bool, err error) {
-	s, top := tenorsAfterDays(v)
-	if s == nil {
+	s, found := findAcross(v)
+	if !found {
 		return nil, false, nil
 	}
+	tenors := map[int]float64{} // by column
+	for col, header := range s.Rows[s.top] {
+		if years, ok := table.Tenor(header); ok {
+			tenors[col] = years
+		}
+	}
+	cols := slices.Sorted(maps.Keys(tenors))
 	var w calendar.Witnesses
 	largest := 0.0
-	for _, row := range s.Rows[top+1:] {
-		table.Hear(&w, table.At(row, 0))
-		for _, c := range row[min(1, len(row)):] {
+	for _, row := range s.Rows[s.body:] {
+		table.Hear(&w, table.At(row, s.days))
+		for _, col := range cols {
+			c := table.At(row, col)
 			if x, ok := v.Float(c); ok && !strings.Contains(c.String(), "%") {
 				largest = max(largest, math.Abs(x))
 			}
@@ -150,24 +159,23 @@ func readAcross(v *table.Values) (all []Rate, found bool, err error) {
 	const largestDecimal = 0.2
 	scale := 1.0
 	switch {
-	case largest >= 1:
+	case largest >= 1 || s.percent:
 		scale = table.Percent.Scale()
 	case largest > largestDecimal:
 		return nil, true, fmt.Errorf("has rates of up to %g, which may or may not be percentages; write them with a percent sign", largest)
 	}
-	for r := top + 1; r < len(s.Rows); r++ {
-		day, err := v.Date(s.At(r, 0))
+	for r := s.body; r < len(s.Rows); r++ {
+		day, err := v.Date(s.At(r, s.days))
 		switch {
 		case table.Ambiguous(err):
-			return nil, true, fmt.Errorf("cannot be read: %w", v.Unsettled(fmt.Sprintf("the day in row %d", r+1), s.At(r, 0), err))
-		case err != nil && table.Filled(s.Rows[r]) > 1 && !table.IsTotal(s.At(r, 0)):
-			return nil, true, &BadCell{r, "day", "a date", s.At(r, 0)}
+			return nil, true, fmt.Errorf("cannot be read: %w", v.Unsettled(fmt.Sprintf("the day in row %d", r+1), s.At(r, s.days), err))
+		case err != nil && table.Filled(s.Rows[r]) > 1 && !table.IsTotal(s.At(r, s.days)):
+			return nil, true, &BadCell{r, "day", "a date", s.At(r, s.days)}
 		case err != nil:
 			continue
 		}
-		for col, header := range s.Rows[top] {
-			years, isTenor := table.Tenor(header)
-			if !isTenor || table.Missing(s.At(r, col)) {
+		for _, col := range cols {
+			if table.Missing(s.At(r, col)) {
 				continue
 			}
 			rate, _ := v.Scaled(s.At(r, col), scale) // one that is ambiguous stays text
@@ -175,29 +183,45 @@ func readAcross(v *table.Values) (all []Rate, found bool, err error) {
 			if !ok || math.Abs(x) >= 1 {
 				return nil, true, &BadCell{r, "rate", "a rate, such as 4.3%", s.At(r, col)}
 			}
-			all = append(all, Rate{Row: r, Years: years, Rate: x, AsOf: day.Day()})
+			all = append(all, Rate{Row: r, Years: tenors[col], Rate: x, AsOf: day.Day()})
 		}
 	}
 	return all, all != nil, nil
 }
 
-// tenorsAfterDays returns the first sheet with a row of several tenors whose first column has a date under it.
-func tenorsAfterDays(v *table.Values) (s *table.Sheet, top int) {
+// across is where the tenors and the days of such a table are.
+type across struct {
+	*table.Sheet
+	top, body, days int  // the row of tenors, the first row of rates, and the column of days
+	percent         bool // a row of units says so
+}
+
+// findAcross returns the first row of several tenors that has a date under one of its other columns.
+func findAcross(v *table.Values) (t across, found bool) {
 	const mostTitles = 20
+	isTenor := func(c cell.Value) bool {
+		_, ok := table.Tenor(c)
+		return ok
+	}
 	for _, s := range v.Sheets {
 		for r, row := range s.Rows[:min(len(s.Rows), mostTitles)] {
-			tenors := 0
-			for _, c := range row[min(1, len(row)):] {
-				if _, ok := table.Tenor(c); ok {
-					tenors++
-				}
+			first := slices.IndexFunc(row, isTenor)
+			if first < 0 || !slices.ContainsFunc(row[first+1:], isTenor) {
+				continue
 			}
-			if tenors > 1 && v.Dated(s.At(r+1, 0)) {
-				return s, r
+			t = across{Sheet: s, top: r, body: s.NextFilled(r)}
+			if t.body < len(s.Rows) && !slices.ContainsFunc(s.Rows[t.body], func(c cell.Value) bool { return v.Dated(c) || v.Numeric(c) }) {
+				unit, _ := table.UnitOf(s.At(t.body, first).String())
+				t.percent, t.body = unit == table.Percent, s.NextFilled(t.body)
+			}
+			for t.days = range row {
+				if !isTenor(row[t.days]) && v.Dated(s.At(t.body, t.days)) {
+					return t, true
+				}
 			}
 		}
 	}
-	return nil, 0
+	return t, false
 }
 
 // RatesOn returns the curve for a day, which is 0 if it is not known. Of several days' curves it

@@ -44,6 +44,15 @@ func (s *Sheet) At(row, col int) cell.Value {
 	return At(s.Rows[row], col)
 }
 
+// NextFilled returns the first row after one that has anything in it, or the number of rows.
+func (s *Sheet) NextFilled(row int) int {
+	row++
+	for row < len(s.Rows) && Filled(s.Rows[row]) == 0 {
+		row++
+	}
+	return row
+}
+
 // At returns a cell of a row, which is blank outside it.
 func At(row []cell.Value, col int) cell.Value {
 	if col < 0 || col >= len(row) {

@@ -86,7 +86,7 @@ func TestLayouts(t *testing.T) {
 		{"type|strike|days|price|last\nput|100|9||4", "put 100 9d 4"},
 		// Expiries alone across the top.
 		{day + "Calls\nStrike|2026-03-20|46129\n100|1|2", "call 100 2d 1; call 100 30d 2"},
-		{day + "Puts\nK \\ T|1W|3M\n100|1|2", "put 100 7d 1; put 100 91.25d 2"},
+		{day + "Puts\nK \\ T|1W|3M\n\n100|1|2", "put 100 7d 1; put 100 91.25d 2"},
 		{day + "Puts\nStrike|20 Mar 2026\n100|1", "put 100 2d 1"},
 		{day + "|Calls||Puts|\nStrike|Mar|Jan|Mar|Jan\n100|1|2|3|4", "call 100 2d 1; put 100 2d 3; call 100 303d 2; put 100 303d 4"},
 		{day + "Calls\nStrike|Apr-26|Jun-26\n100|1|2", "call 100 30d 1; call 100 92d 2"}, // June's third Friday is a holiday

@@ -47,7 +47,8 @@ func (f *finder) matrix(s *table.Sheet, r int) *heading {
 		}
 		strike = cell.Text("Strike")
 	}
-	if !f.numeric(s.At(r+1, first)) {
+	body := s.NextFilled(r)
+	if !f.numeric(s.At(body, first)) {
 		return nil
 	}
 	h := &heading{header: r, top: r, cells: slices.Clone(row)}
@@ -68,7 +69,7 @@ func (f *finder) matrix(s *table.Sheet, r int) *heading {
 		if col <= first || c.IsBlank() || IsOurs(c) {
 			continue
 		}
-		expiry, below := f.expiryIn(c), s.At(r+1, col)
+		expiry, below := f.expiryIn(c), s.At(body, col)
 		if expiry == "" {
 			return nil
 		}
