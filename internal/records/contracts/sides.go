@@ -117,7 +117,7 @@ func (r *resolver) slopeSide() (side option.Type, steps int) {
 
 // isIndian reports whether a type, or the header of a side, is spelt CE or PE. The E is for European.
 func (r rowReader) isIndian() bool {
-	if written := r.cell(columns.Type, r.row); typeOf(written) != 0 && len(strings.Trim(written.String(), " .")) == 2 {
+	if written := r.cell(columns.Type, r.row); len(strings.Trim(written.String(), " .")) == 2 && typeOf(written) != 0 {
 		return true
 	}
 	return r.indian

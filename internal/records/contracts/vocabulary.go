@@ -200,8 +200,11 @@ func typeOf(c cell.Value) option.Type {
 	if c.Kind() != cell.KindText || len(c.String()) > 16 {
 		return 0
 	}
-	if side := sideOf(c.String()); side != 0 {
-		return side
+	switch c.String() { // the usual spellings, without folding each row's
+	case "C", "c", "Call", "call", "CALL":
+		return option.Call
+	case "P", "p", "Put", "put", "PUT":
+		return option.Put
 	}
 	word := strings.ToLower(strings.TrimSuffix(strings.TrimSpace(width.Fold.String(c.String())), "."))
 	return cmp.Or(sideOf(word), otherTypes[word])
