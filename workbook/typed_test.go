@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/xuri/excelize/v2"
+
 	. "snell/internal/reference"
 )
 
@@ -43,6 +45,16 @@ func TestAnEditedFormulaOfOursIsKeptWithItsSpill(t *testing.T) {
 	d = d.fill("--formulas")
 	equal(t, "H3", d.formula("H3"), own)
 	has(t, d.summary, "kept: your own formula, number or text in 1 of")
+
+	d = newDesk(t).fill("--formulas")
+	parts, delta := partsOf(d.data), d.text("J4")
+	var edited []string
+	for name, content := range parts {
+		edited = append(edited, name, strings.Replace(content, "GREEKS(A4,D4,", "GREEKS(A4,101,", 1))
+	}
+	d = filledDesk(t, zipOf(edited...), "--formulas", "--rate=0.01")
+	has(t, d.formula("I4"), "(A4,101,")
+	equal(t, "the cell that it spills into", d.formula("J4")+d.text("J4"), delta)
 }
 
 // The prices of the desk are short, and the last row has a note.
@@ -115,5 +127,15 @@ func TestExcelIsAskedToRefreshTheReadersOfNewColumns(t *testing.T) {
 		equal(t, formula+" is said", strings.Contains(d.summary, "out of date: your formulas that read Snell's columns, such as 'Book'!B2"), want)
 		equal(t, formula+" is refreshed", strings.Contains(partsOf(d.data)["xl/workbook.xml"], `fullCalcOnLoad="1"`), want)
 	}
+	for formula, want := range map[string]bool{"SUM(Quotes[Snell delta])": true, "SUM(Quotes[bid])": false} {
+		d := newDesk(t)
+		d.check(d.AddTable(d.page, &excelize.Table{Range: "A1:G6", Name: "Quotes"}))
+		d.check(d.SetCellFormula(d.page, "A9", formula))
+		equal(t, formula+" is said", strings.Contains(d.fill().summary, "out of date"), want)
+	}
+	d := newDesk(t) // only the copies of this one reach the results
+	Must(d.NewSheet("Book"))
+	d.check(d.SetCellFormula("Book", "A1", "Sheet1!G2", excelize.FormulaOpts{Type: new(excelize.STCellFormulaTypeShared), Ref: new("A1:B1")}))
+	has(t, d.fill().summary, "out of date")
 	lacks(t, newDesk(t).fill("--formulas").fill("--formulas").summary, "out of date")
 }

@@ -340,6 +340,33 @@ func TestProductsByIndexAreProductsByCell(t *testing.T) {
 	}
 }
 
+// The last of six copies is answered from the index. Column A repeats a blank, 0, "", FALSE, 5 and "5", twenty
+// times; B counts the rows; C has an error of each of two kinds, and D has one.
+func TestProductsByIndexKeepExcelsComparisonsAndErrors(t *testing.T) {
+	for text, want := range map[string]string{
+		"SUMPRODUCT(--(T!A$1:A$120=T!Z#))":                       "80", // a blank equals the first four
+		"SUMPRODUCT(--(T!A$1:A$120=T!Z#+0))":                     "40",
+		"SUMPRODUCT(--(T!A$1:A$120>T!Z#+5))":                     "60", // text and logicals are above numbers
+		`COUNTIF(T!A$1:A$120,"<>"&T!Z#+5)`:                       "100",
+		"SUMPRODUCT((T!B$1:B$120=T!B#)*T!D$1:D$120)":             "#N/A",
+		"SUMPRODUCT(T!D$1:D$120*T!B#,--(T!C$1:C$120=T!B#))":      "#N/A", // the first argument's, though it is lower down
+		"SUMPRODUCT((T!B#:B@=T!B#+50)*(T!B$1:B$100+0))":          "51",   // a sliding range beside a fixed array
+		"MATCH(1,(T!B$1:B$120>T!B#)*(T!C$1:C$120=T!Z#),0)":       "7",
+		"ROWS(_xlfn._xlws.FILTER(T!B$1:B$120,T!D$1:D$120=T!Z#))": "#N/A",
+	} {
+		d := newDraft().column("T!C9", cell.Code("#DIV/0!"), cell.Code("#NUM!")).column("T!D70", cell.NoValue)
+		for row := range 120 {
+			d.column("T!"+sheet.Address(row, 0), []any{nil, 0, "", false, 5, "5"}[row%6]).column("T!"+sheet.Address(row, 1), row+1)
+		}
+		for row := range 6 {
+			d.formula(sheet.Address(row, 0), strings.NewReplacer("#", fmt.Sprint(row+1), "@", fmt.Sprint(row+100)).Replace(text), nil)
+		}
+		if got := recalculate(t, d.bytes()).at("A6").String(); got != want {
+			t.Errorf("%s gives %s, want %s", text, got, want)
+		}
+	}
+}
+
 func TestALongChainNeedsNoStack(t *testing.T) {
 	Lengthy(t)
 	const rows = maxDepth + 1000
