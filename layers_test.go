@@ -128,3 +128,15 @@ func TestEnginesKnowNoSpreadsheet(t *testing.T) {
 		})
 	}
 }
+
+func TestEveryPackageNamesItsLayer(t *testing.T) {
+	comments := map[string]string{}
+	for name, file := range libraryFiles(t) {
+		comments[path.Dir(name)] += strings.Join(strings.Fields(file.Doc.Text()), " ")
+	}
+	for dir, comment := range comments {
+		if own := layerOf(dir); own >= 0 && (!strings.HasPrefix(comment, "Package ") || !strings.Contains(comment, layers[own].name+" layer")) {
+			t.Errorf("the comment of %s must say what it is for, and that it is in the %s layer", dir, layers[own].name)
+		}
+	}
+}
