@@ -22,6 +22,7 @@ import (
 type bench struct {
 	scratch string
 	suites  []*suite
+	ownOnly bool
 }
 
 // suite is the tests of one package.
@@ -77,7 +78,7 @@ func (b *bench) try(ctx context.Context, m mutant) (verdict, error) {
 	for _, own := range []bool{true, false} {
 		var trials []trial
 		for _, s := range b.suites {
-			if (s.dir == dir) != own || !slices.Contains(s.uses, dir) {
+			if (s.dir == dir) != own || b.ownOnly && !own || !slices.Contains(s.uses, dir) {
 				continue
 			}
 			if err := b.survey(ctx, s); err != nil {

@@ -41,18 +41,19 @@ func main() {
 	n := flag.Int("n", 200, "the number of mutants")
 	seed := flag.Uint64("seed", 1, "the seed of the draw")
 	results := flag.String("results", "", "a file in which verdicts are kept, and from which they are taken")
+	own := flag.Bool("own", false, "run only the tests of the mutant's own package, which is much quicker")
 	flag.Parse()
 	if flag.NArg() > 0 {
 		mutated = flag.Args()
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	if err := run(ctx, *n, *seed, *results); err != nil {
+	if err := run(ctx, *n, *seed, *results, *own); err != nil {
 		log.Fatal(err)
 	}
 }
 
-func run(ctx context.Context, n int, seed uint64, results string) error {
+func run(ctx context.Context, n int, seed uint64, results string, own bool) error {
 	all, err := allMutants(ctx, mutated)
 	if err != nil {
 		return err
@@ -63,6 +64,7 @@ func run(ctx context.Context, n int, seed uint64, results string) error {
 		return err
 	}
 	defer os.RemoveAll(b.scratch)
+	b.ownOnly = own
 	known, record, err := openResults(results)
 	if err != nil {
 		return err
