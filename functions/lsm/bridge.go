@@ -9,6 +9,7 @@ import (
 	"snell/functions/fastmath"
 	"snell/functions/normal"
 	"snell/functions/payoff"
+	"snell/functions/stochvol"
 )
 
 // bridge is the path within one step, given its ends: a Brownian bridge in the logarithms of
@@ -24,6 +25,9 @@ type bridge struct {
 	start, end  float64
 	spreads     []float64 // of each asset over the step
 	highs, lows bool      // the running maximum is needed, and the minimum
+	// Under a random variance, ln S makes this move, and the step's variance would be greater by
+	// skew for each unit that the path lay higher.
+	move, skew float64
 
 	// It has random numbers of its own, so that a path takes as many from its stream whatever it
 	// touches, and paths from nearby spots stay in step.
@@ -68,6 +72,9 @@ func (b *bridge) arrive(state []float64, time, variance float64, random *rand.Ra
 	spread := b.spreads[0]
 	if n == 1 {
 		b.unit[0], b.luck[0] = 1, random.Float64()
+		if b.Model != nil {
+			b.move, b.skew = fastmath.Log(level/before), skew(b.Model, variance, time-b.start)
+		}
 	} else {
 		root := math.Sqrt(max(time-b.start, 0))
 		for i, a := range b.Assets {
@@ -100,7 +107,34 @@ func (b *bridge) exponential(sense float64) float64 {
 	} else {
 		uniform = normal.CDF(sense * floats.Dot(b.unit, b.luck))
 	}
-	return max(-fastmath.Log(max(uniform, 1e-16)), 0)
+	e := max(-fastmath.Log(max(uniform, 1e-16)), 0)
+	if b.skew == 0 {
+		return e
+	}
+	return e * b.stretch(e, sense*b.unit[0])
+}
+
+// skew returns the regression of a step's variance on the level of ln S within it.
+func skew(m *stochvol.Model, variance, length float64) float64 {
+	switch {
+	case variance <= 0 || length <= 0:
+		return 0
+	case m.Kind == stochvol.Heston:
+		return m.Rho * m.VolOfVol * length
+	}
+	return m.Rho * m.VolOfVol * math.Sqrt(variance*length)
+}
+
+// stretch returns the variance on the way to an extreme and back, over that of the step. The
+// variance moves with the spot, so with a negative correlation a path rises less far than a
+// Brownian bridge, and falls further. One that travels R in all lies on average R/4 beyond the mean of its
+// ends. So with the step's variance V, and k a quarter of the skew in that direction,
+//
+//	R² = m² + 2E(V + kR).
+func (b *bridge) stretch(e, direction float64) float64 {
+	variance, k := b.spreads[0]*b.spreads[0], direction*b.skew/4
+	travel := e*k + math.Sqrt(e*e*k*k+b.move*b.move+2*e*variance)
+	return max(1+k*travel/variance, 0)
 }
 
 // aim returns the standard deviation over the step of a function with this gradient in the

@@ -6,7 +6,7 @@ import (
 )
 
 // ContinuousDates is the number of dates from which continuous exercise is extrapolated.
-// Ex-dates, and the times at which a formula switches, add to it.
+// Ex-dates, the times at which a formula switches, and touches under a wild variance add to it.
 const ContinuousDates = 64
 
 // doubt is the standard error of the extrapolation, as a share of what it adds. The next term of

@@ -218,16 +218,17 @@ func (s *stochastic) move(state []float64, date int, from float64, stride *stoch
 	variance := max(p.Variance, 0)
 	spread := math.Sqrt((variance+s.Model.Theta)/2*s.left(date-1)) + 1e-9
 	delta := normal.CDF((fastmath.Log(state[0]/s.hedgedStrike(s.Assets[0]))+(s.Rate-p.Yield)*s.left(date-1))/spread + spread/2)
-	var shocks, accrued float64
+	var shocks, accrued, total float64
 	for range s.counts[date] {
+		before := p.Variance
 		shock, yield := stride.Next(&p, random)
-		shocks, accrued = shocks+shock, accrued+yield
+		shocks, accrued, total = shocks+shock, accrued+yield, total+max(before+p.Variance, 0)/2
 	}
 	length := max(s.time(date)-from, 0)
 	gain := state[0] * fastmath.Exp(-s.Rate*from) * math.Expm1(shocks)
 	state[0] *= fastmath.Exp(shocks + s.Rate*length - accrued)
 	state[1], state[2], state[3], state[4] = p.Variance, p.Yield, state[3]+gain, state[4]+delta*gain
-	return (variance + max(p.Variance, 0)) / 2 * length
+	return total / float64(s.counts[date]) * length
 }
 
 func (s *stochastic) factors(state []float64) []float64 {

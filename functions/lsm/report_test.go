@@ -2,6 +2,7 @@ package lsm
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"snell/functions/european"
@@ -120,6 +121,60 @@ func TestRandomVarianceAgainstHestonsFormula(t *testing.T) {
 	r := Must(Value(t.Context(), c, Settings{Paths: 8000, Training: 2000, Seed: 1}, ValueOnly))
 	Near(t, "call", r.Value, want, 4*r.Error)
 	Near(t, "its error", r.Error, 0, want/100)
+}
+
+// The chances are from QuantLib 1.29's FdHestonBarrierEngine on 160 × 300 × 100 nodes, as the gap between
+// two knock-outs. Half as many nodes move them by under 0.002. A bridge with one variance for the whole
+// step makes both chances of a rise 0.02 too high.
+func TestTouchesUnderARandomVariance(t *testing.T) {
+	for _, c := range []struct {
+		stochvol.Model
+		paths        int
+		rises, falls float64
+	}{
+		{stochvol.Model{V0: 0.09, Kappa: 1, Theta: 0.04, VolOfVol: 1.2, Rho: -0.8}, 40_000, 0.408, 0.485},
+		{stochvol.Model{V0: 0.0426, Kappa: 29, Theta: 0.09, VolOfVol: 4.6, Rho: -0.55}, Effort(5000, 100_000), 0.688, 0.729},
+	} {
+		terms := contract("SMAX-SMIN", 0, Asset{Spot: 100, Vol: 0.2})
+		terms.Rate, terms.Model = 0, &c.Model
+		w := newWorld(*terms, throughout(terms, 1, graded), true)
+		k, rose, fell := w.walker(), make([]float64, c.paths), make([]float64, c.paths)
+		for i := range c.paths {
+			state := slices.Clone(w.initial)
+			for date := range w.Dates {
+				k.advance(state, date)
+			}
+			if state[w.running+1] >= 110 {
+				rose[i] = 1
+			}
+			if state[w.running+2] <= 90 {
+				fell[i] = 1
+			}
+		}
+		up, down := meanOf(rose), meanOf(fell)
+		t.Logf("%d moments: %.4f and %.4f", len(w.Dates), up, down)
+		Near(t, c, up.Value, c.rises, 3*up.Error+0.01*c.rises) // the steps are promised to 1%
+		Near(t, c, down.Value, c.falls, 3*down.Error+0.01*c.falls)
+	}
+}
+
+func TestOnlyTouchesUnderAWildVarianceGetMoreMoments(t *testing.T) {
+	wild, calm := &stochvol.Model{V0: 0.06, Theta: 0.1, VolOfVol: 3}, &stochvol.Model{V0: 0.06, Theta: 0.1, VolOfVol: 2}
+	for _, c := range []struct {
+		text  string
+		model *stochvol.Model
+		want  int
+	}{
+		{"lookbackput", wild, 128}, {"MIN(S,110)-K", wild, 128}, {"IF(S<K,K-S,0)", wild, 64}, {"lookbackput", calm, 64}, {"lookbackput", nil, 64},
+		{"lookbackcall", &stochvol.Model{Kind: stochvol.LogVariance, V0: 0.06, Theta: 0.1, VolOfVol: 10}, 128},
+		{"lookbackcall", &stochvol.Model{V0: 0.06, Theta: 0.1, VolOfVol: 10}, 256},
+	} {
+		terms := contract(c.text, 0, asset)
+		terms.Model = c.model
+		if got := len(throughout(terms, 1, graded)); got != c.want {
+			t.Errorf("%s under %v has %d moments, want %d", c.text, c.model, got, c.want)
+		}
+	}
 }
 
 func TestScenariosAgainstAnIntegral(t *testing.T) {

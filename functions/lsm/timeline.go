@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"snell/functions/payoff"
+	"snell/functions/stochvol"
 )
 
 // moment is a step of the simulation. An ex-date is two of them at one time: before the
@@ -66,11 +67,11 @@ func throughout(c *Contract, expiry float64, mesh func(u float64) float64) (mome
 		stops = append(stops, moment{time: t - 1e-9*expiry}, moment{time: t}, moment{time: min(t+1e-9*expiry, expiry)})
 	}
 	slices.SortFunc(stops, func(a, b moment) int { return cmp.Or(cmp.Compare(a.time, b.time), cmp.Compare(a.drop, b.drop)) })
-	from, reached := 0.0, 0.0
+	from, reached, dates := 0.0, 0.0, ContinuousDates*closeness(c, expiry)
 	for _, stop := range stops {
 		if stop.time > reached {
 			to := bisect(func(u float64) float64 { return expiry*mesh(u) - stop.time }, 0, 1)
-			steps := 2 * int(math.Ceil((to-from)*ContinuousDates/2-1e-3))
+			steps := 2 * int(math.Ceil((to-from)*dates/2-1e-3))
 			for j := 1; j < steps; j++ {
 				moments = append(moments, moment{time: expiry * mesh(from+(to-from)*float64(j)/float64(steps)), exercise: true, minor: j%2 == 1})
 			}
@@ -82,6 +83,24 @@ func throughout(c *Contract, expiry float64, mesh func(u float64) float64) (mome
 		}
 	}
 	return moments
+}
+
+// closeness returns how many times more moments the bridges need, up to 4. A bridge follows the
+// variance only as far as the spot explains it, which misses the chance of a touch by about 0.4% of
+// itself when a step's shock to the variance is as large as the variance, and goes by the square of that shock.
+func closeness(c *Contract, expiry float64) float64 {
+	pays, _ := c.Payoff.Named()
+	cornered := slices.ContainsFunc(pays.Shape().Switches, func(s payoff.Switch) bool {
+		return !s.Convex && slices.ContainsFunc(s.Surfaces, func(s payoff.Surface) bool { return s.Assets != nil })
+	})
+	if c.Model == nil || !(pays.High || pays.Low || cornered) {
+		return 1
+	}
+	shock := c.Model.VolOfVol * c.Model.VolOfVol * expiry / ContinuousDates // its square, as a share of the variance
+	if c.Model.Kind == stochvol.Heston {
+		shock /= (c.Model.V0 + c.Model.Theta) / 2
+	}
+	return min(max(math.Ceil(shock), 1), 4)
 }
 
 // mostSwitchTimes bounds the moments that a formula can add: weekly windows for two years.
