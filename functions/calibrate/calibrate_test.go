@@ -61,6 +61,11 @@ func TestImpliedYieldsDoNotBiasTheFit(t *testing.T) {
 	recovers(t, withoutYields(chainOf(t, option.American, nil)))
 }
 
+// With the yields given, only the premiums call for another round.
+func TestTheModelsOwnPremiumsReplaceBlackAndScholess(t *testing.T) {
+	recovers(t, chainOf(t, option.American, nil))
+}
+
 func TestEuropeanQuotesHaveNoPremium(t *testing.T) {
 	recovers(t, withoutYields(chainOf(t, option.European, nil)))
 }
