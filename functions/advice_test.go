@@ -67,3 +67,24 @@ func TestHolidays(t *testing.T) {
 	refuses(t, run(t, "HOLIDAYS", "2026-12-24", "2026-01-01").Cells[0], "to is 2026-01-01")
 	refuses(t, run(t, "HOLIDAYS", 1, 2).Cells[0], "from is 1")
 }
+
+// The quotes hold a vol of 20% and one report that moves the price by 8%. Whether an expiry
+// between them has that variance depends on the report's date alone.
+func TestAChainsEventsPlaceTheirVariance(t *testing.T) {
+	vol := func(years, report float64) float64 {
+		if years < report {
+			return 0.2
+		}
+		return math.Sqrt(0.04 + 0.08*0.08/years)
+	}
+	rows := [][]any{{"type", "spot", "strike", "years", "rate", "market"}, {"call", 100, 100, 0.15, 0, nil}}
+	for _, years := range []float64{0.05, 0.25, 0.41} {
+		for _, strike := range []float64{95, 98, 100, 102, 105} {
+			rows = append(rows, []any{"call", 100, strike, years, 0, value(t, "AMERCALL", 100, strike, years, 0, 0, vol(years, 0.1))})
+		}
+	}
+	for _, report := range []float64{0.1, 0.2} {
+		got := run(t, "AMERCHAIN", rows, "fairvol", nil, nil, report).At(1, 0)
+		Near(t, report, numberIn(t, got), vol(0.15, report), 1e-4) // the search for the lump stops at 1e-4 of it
+	}
+}
