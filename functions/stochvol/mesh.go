@@ -7,7 +7,15 @@ import (
 	"snell/functions/internal/lanes"
 )
 
-// differences returns the central first and second derivatives for these gaps to the neighbours.
+// The mesh is a product of nodes in ln S, in the variance's state and in time. Each is a smooth map
+// of evenly spaced points, so the scheme keeps its second order and two levels can be extrapolated.
+// The maps in space are sinh curves, after in 't Hout and Foulon, "ADI finite difference schemes for
+// option pricing in the Heston model with correlation" (2010). They need a positive life and variance.
+
+// differences returns the central first and second derivatives, which are those of the parabola
+// through three nodes. For positive gaps a below and b above,
+//
+//	u′ = (−b²u₋ + (b² − a²)u + a²u₊) / (ab(a + b)),  u″ = 2(b·u₋ − (a + b)u + a·u₊) / (ab(a + b)).
 func differences(below, above float64) (first, second lanes.Stencil) {
 	span := below + above
 	first = lanes.Stencil{Low: -above / (below * span), Mid: (above - below) / (below * above), High: below / (above * span)}
@@ -66,7 +74,8 @@ func (p *problem) width() float64 { return min(crowding*p.deviation(), mostWidth
 //	u = asinh((x − kink)/width) + asinh((x − focus)/width),
 //
 // so they crowd at those two, and the kink is a node on every level. With d = (focus − kink)/width,
-// the first term is u/2 + asinh(d/(2 cosh(u/2))).
+// the first term is u/2 + asinh(d/(2 cosh(u/2))). The reach is spotTail deviations, plus the drift of
+// ln S in either direction: that of the forward, and Itô's half of the variance.
 func (p *problem) spotNodes(kink, focus float64, r resolution) []float64 {
 	wide := p.highVol(p.years)*math.Sqrt(p.years) + p.yieldSpread()
 	drift := max(math.Abs(p.rate-p.yield), math.Abs(p.rate-p.meanYield(0, p.years))) * p.years
@@ -112,6 +121,9 @@ const (
 
 // span returns the range of √v, or for LogVariance of ln v, that so many standard
 // deviations cover about the mean path. By Itô's lemma √v has the shock ξ/2, and reverts at κ/2.
+// A process with the shock s that reverts at k has, after T years, the deviation
+//
+//	s·√((1 − e^(−2kT))/2k).
 func (m *Model) span(years, deviations float64) (low, high float64) {
 	from := m.state(m.V0)
 	to := from + (m.state(m.Theta)-from)*m.Kappa*decayed(m.Kappa, years)
