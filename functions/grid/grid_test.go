@@ -62,7 +62,7 @@ func TestLinesUseTheNearestNodesAllowed(t *testing.T) {
 			got         float64
 			first, last int
 		}{
-			{l.At(m.Spot(9.5)), 7, 12}, {l.Expand(m.Spot(9.5), 0, 20).Value, 7, 12},
+			{l.At(m.Spot(0.5)), 0, 5}, {l.At(m.Spot(18.5)), 14, 19}, {l.At(m.Spot(9.5)), 7, 12}, {l.Expand(m.Spot(9.5), 0, 20).Value, 7, 12},
 			{l.Expand(m.Spot(9.5), 9, 20).Value, 9, 14}, {l.Expand(m.Spot(9.5), 0, 11).Value, 5, 10}, {l.Expand(m.Spot(9.5), 8, 11).Value, 8, 10},
 		} {
 			if (c.got != 0) != (c.first <= node && node <= c.last) {
@@ -107,7 +107,8 @@ func TestSolveAgainstRelaxation(t *testing.T) {
 		}
 		b := Bounds{Scale: -1, Shift: 1, First: 0.45, Last: 0.55}
 		got, want := make([]float64, n), make([]float64, n)
-		s.forward.factor(after, before, n) // which must not be kept
+		stale := rapid.SampledFrom([]factors{{before: 5, after: after, n: n}, {before: before, after: 5, n: n}, {before: before, after: after, n: 3}}).Draw(t, "stale")
+		s.forward.factor(stale.before, stale.after, stale.n) // which must not be kept
 		s.forward.factor(before, after, n)
 		s.solve(got, b)
 		want[0], want[n-1] = max(b.First, 1-s.Shape[0]), max(b.Last, 1-s.Shape[n-1])

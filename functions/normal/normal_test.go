@@ -20,3 +20,13 @@ func TestCDFMatchesErfc(t *testing.T) {
 		t.Error("the limits are wrong")
 	}
 }
+
+// A central difference with this step is off by step²·(x² − 1)/6 of the density, under 2e-7 here.
+func TestPDFIsTheSlopeOfCDF(t *testing.T) {
+	const step = 1e-4
+	for x := -10.0; x < 2; x += 0.37 {
+		if slope := (CDF(x+step) - CDF(x-step)) / (2 * step); !(math.Abs(PDF(x)/slope-1) < 2e-7) {
+			t.Errorf("PDF(%v) = %v, want %v", x, PDF(x), slope)
+		}
+	}
+}

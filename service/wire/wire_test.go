@@ -46,7 +46,7 @@ func decode(t *testing.T, calls, ranges string) []Call {
 func TestArguments(t *testing.T) {
 	for text, want := range map[string]string{
 		`null`: ``, `[]`: ``, `[[]]`: ``, `-0.59E+2`: `-59`, `9e-1`: `0.9`, `"a\"\u00e9é"`: `"a""éé"`, `[true,false,null]`: `{TRUE;FALSE;""}`,
-		`[[1,2],[3,4]]`: `{1,2;3,4}`, `{"ref":0}`: `7`, `{"ref":1}`: `{8,9}`, `{"error":"#REF!","message":"m"}`: `#REF!`, `{"error":"other"}`: `#VALUE!`,
+		`[[1,2],[3,4]]`: `{1,2;3,4}`, `{"ref":0}`: `7`, `{"ref": 1}`: `{8,9}`, `{"error":"#REF!","message":"m"}`: `#REF!`, `{"error":"other"}`: `#VALUE!`,
 		`[[1],[2,3],[4,5,6]]`: "argument 2: row 2 has 2 cells and the first has 1", `{"ref":2}`: `argument 2: "ref" is 2`, `{"ref":3}`: `argument 2: "ref" is 3`,
 	} {
 		c := decode(t, `{"args":[5]},{"args":[6,`+text+`],"fn":"F"}`, `7,[[8,9]],{"ref":0}`)[1]
