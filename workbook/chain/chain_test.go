@@ -38,6 +38,10 @@ func TestRunsKeepTheirSheetsAndColumns(t *testing.T) {
 	if want := []string{"B call 2 3 0 4 1 0.2 100 0.04", "B put 2 3 2 4 6 0.2 100 0.04", "C  0 5 2 1 1 0.5 51 0.03"}; !slices.Equal(got, want) || found.Contracts() != 5 {
 		t.Errorf("got %q", got)
 	}
+	halves := Must(Find(t.Context(), bookOf(t, "Last,Strike,Last,Days,Spot,Rate\n3,100,2,73,100,0\n1,105,6,73,100,0"), Options{})).Runs
+	if halves[0].Label != "call" || halves[1].Label != "put" {
+		t.Errorf("the halves are %q and %q", halves[0].Label, halves[1].Label)
+	}
 	if only := Must(Find(t.Context(), book, Options{Sheet: "C"})); only.Contracts() != 1 || !slices.Contains(only.Summary, `spot: column E, "spot"`) {
 		t.Errorf("the one sheet gives %+v", only)
 	}

@@ -134,6 +134,7 @@ func TestWhatIsSaidOfALayout(t *testing.T) {
 		"Downloaded 2026-03-18 11:00\nDate|2026-03-18\ntype|strike|expiry|last\nc|100|2026-03-20|1": "date: 2026-03-18 11:00:00",
 		"Downloaded 2026-03-19 11:00\nDate|2026-03-18\ntype|strike|expiry|last\nc|100|2026-03-20|1": "date: 2026-03-18, from B2",
 		"Last|90\nCurrent price|101\ntype|strike|days|last\nc|100|9|1":                              "spot: 101, from B2",
+		"A title\nfoo|bar|baz\n1|2|3":                                       `The headers seen are: "foo", "bar", "baz"`,
 		"cp|strike|days|last\n1|100|9|4":                                    `under "cp" is 1, not call or put`,
 		"Calls\nstrike|days|last\n90|9|1\n95|9|2\n100|9|4\n105|9|7":         "doubt: the prices from row 3 move with the strike as those of puts do",
 		day + "type|strike|expiry|last\nc|1|2026-04-01|1\nc|1|2026-08-01|1": "doubt: every expiry is the first of its month",
