@@ -121,8 +121,8 @@ func TestImpliedYields(t *testing.T) {
 }
 
 func TestAtTheMoneyVol(t *testing.T) {
-	skew := func(strike float64) float64 { return 0.2 - 0.004*(strike-100) }
-	day := slices.Concat(european(0.25, 0, skew, 108, 97, 80, 102), european(1, 0, flat(0.3), 100))
+	skew := func(strike float64) float64 { return 0.2 - 0.004*(strike-100) + 0.01*max(math.Abs(strike-100)-3, 0) } // straight from 97 to 103
+	day := slices.Concat(european(0.25, 0, skew, 97, 108, 102, 80, 92), european(1, 0, flat(0.3), 100))
 	for years, want := range map[float64]float64{0.1: 0.2, 0.25: 0.2, 0.5: math.Sqrt((0.01*2/3 + 0.09/3) / 0.5), 2: 0.3} {
 		reference.Near(t, years, AtTheMoneyVol(day, years), want, 1e-9)
 	}
