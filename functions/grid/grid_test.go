@@ -73,7 +73,7 @@ func TestLinesUseTheNearestNodesAllowed(t *testing.T) {
 }
 
 func TestExtrapolationRemovesSquares(t *testing.T) {
-	if got := (Local{1 + 4, 2 - 8, 3 + 12}).Extrapolated(Local{1 + 1, 2 - 2, 3 + 3}); got != (Local{1, 2, 3}) {
+	if got := (Local{1 + 4, 5 - 8, 3 + 12}).Extrapolated(Local{1 + 1, 5 - 2, 3 + 3}); got != (Local{1, 5, 3}) {
 		t.Error(got)
 	}
 }
