@@ -21,6 +21,7 @@ func FuzzFormula(f *testing.F) {
 		}
 	}
 	f.Add(`SUMPRODUCT(--(T!A1:A70<>T!A2),Quotes[[#Data],[Strike]:[Value]])&amerput(100,Twice,0,0,0,0.2)&'S'!A1#%`)
+	f.Add("SUM(T!#REF!)") // an error after a sheet's name once had no end
 	f.Fuzz(func(t *testing.T, text string) {
 		tree, err := syntax.Parse(text)
 		if err != nil {

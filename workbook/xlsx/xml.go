@@ -35,9 +35,11 @@ func (t *token) is(name string) bool { return t.kind != closes && string(t.name)
 
 // prefix returns the namespace prefix of a start tag, with its colon.
 func (t *token) prefix() string {
-	qualified := t.raw[1:bytes.IndexAny(t.raw, " \t\r\n/>")]
+	qualified := t.raw[1:slices.IndexFunc(t.raw, endsName)]
 	return string(qualified[:bytes.LastIndexByte(qualified, ':')+1])
 }
+
+func endsName(c byte) bool { return c <= ' ' || c == '>' || c == '/' }
 
 // maxToken is far above the 32,767 characters that a cell can hold.
 const maxToken = 16 << 20
@@ -132,7 +134,7 @@ func (s *scanner) measure() int {
 		s.kind, i = closes, 2
 	}
 	start := i
-	for ; i < len(b) && b[i] > ' ' && b[i] != '>' && b[i] != '/'; i++ {
+	for ; i < len(b) && !endsName(b[i]); i++ {
 		if b[i] == ':' {
 			start = i + 1
 		}
