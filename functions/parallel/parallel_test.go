@@ -54,6 +54,7 @@ func TestWorkStops(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
+	defer cancel()
 	done := 0
 	for _, n := range []int{10, 1} {
 		if err := Each(ctx, n, func(int) { done++; cancel() }); !errors.Is(err, context.Canceled) || done != 1 {
