@@ -6,11 +6,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"os/exec"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"snell/internal/doctable"
 )
@@ -37,7 +34,7 @@ func learnt(method string, rows int) call {
 }
 
 func refusals() {
-	doctable.Heading("Past the limit on", "Refused in", "Peak MB")
+	doctable.Heading("Past the limit on", "CPU seconds", "Peak MB")
 	for _, c := range []struct {
 		limit string
 		body  []byte
@@ -50,14 +47,15 @@ func refusals() {
 		{"formula depth", batch(simulated(strings.Repeat("(", 4000)+"S"+strings.Repeat(")", 4000), 1000))},
 		{"quotes", batch(learnt("kernel", 600_001))},
 	} {
-		s, start := serve(), time.Now()
+		s := serve()
+		before := s.cpu()
 		status, body := s.post(c.body)
-		took, peak := time.Since(start), s.megabytes("VmHWM")
+		took, peak := s.cpu()-before, s.megabytes("VmHWM")
 		s.stop()
 		if !failed(status, body) {
 			panic(c.limit + " was not refused")
 		}
-		fmt.Printf("| %s | %v | %d |\n", c.limit, took.Round(time.Millisecond), peak)
+		fmt.Printf("| %s | %.2f | %d |\n", c.limit, took, peak)
 	}
 
 	var bomb bytes.Buffer
@@ -65,13 +63,11 @@ func refusals() {
 	must(must(archive.Create("xl/workbook.xml")).Write(make([]byte, 256<<20)))
 	check(archive.Close())
 	check(os.WriteFile(file("bomb.xlsx"), bomb.Bytes(), 0o600))
-	start := time.Now()
-	out, _ := exec.Command("/usr/bin/time", "-q", "-f", "%M", file("snell"), "fill", file("bomb.xlsx")).CombinedOutput() // it must fail
-	message, peak, _ := strings.Cut(strings.TrimSpace(string(out)), "\n")
+	message, cpu, peak := capped("fill", file("bomb.xlsx"))
 	if !strings.Contains(message, "limit") {
 		panic("zip expansion was not refused: " + message)
 	}
-	fmt.Printf("| zip expansion | %v | %d |\n", time.Since(start).Round(time.Millisecond), must(strconv.Atoi(peak))>>10)
+	fmt.Printf("| zip expansion | %.2f | %d |\n", cpu, peak)
 }
 
 func scaling() {

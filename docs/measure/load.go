@@ -57,7 +57,7 @@ func overload() {
 	s := serve()
 	defer s.stop()
 	var clients sync.WaitGroup
-	var answered, refused atomic.Int64
+	var answered, refused, late atomic.Int64
 	for i := range 32 {
 		clients.Go(func() {
 			status, body := s.post(batch(call{"AMERPUT", []any{100 + i, series(50, 0.05, 2000), row(series(0.1, 0.001, 3000)), 0.05, 0, 0.2}}))
@@ -66,13 +66,15 @@ func overload() {
 				answered.Add(1)
 			case bytes.Contains(body, []byte(budget.ErrBusy)):
 				refused.Add(1)
+			case bytes.Contains(body, []byte("ran out of time")):
+				late.Add(1)
 			default:
 				fmt.Printf("FAILED: %.200s\n", body)
 			}
 		})
 	}
 	clients.Wait()
-	fmt.Printf("32 grids of 6 million cells at once: %d answered, %d told that the service is busy, peak %d MB\n", answered.Load(), refused.Load(), s.megabytes("VmHWM"))
+	fmt.Printf("32 grids of 6 million cells at once: %d answered, %d told that the service is busy, %d out of time, %.1f CPU seconds, peak %d MB\n", answered.Load(), refused.Load(), late.Load(), s.cpu(), s.megabytes("VmHWM"))
 }
 
 // soak has 32 clients send a desk's mix of calls for five minutes. No two are alike, so the caches fill.

@@ -31,6 +31,8 @@ func tenTimesTheRows() {
 		{"a running SUM", "SUM(C$1:C#)"},
 		{"a running SUMIFS", "SUMIFS(C$1:C#,B$1:B#,B#)"},
 		{"SUMIFS over whole columns, with a bound", `SUMIFS(C:C,B:B,B#,A:A,"<="&A#)`},
+		{`SUMIFS with "<>" and a bound`, `SUMIFS(C:C,A:A,"<>"&A#,C:C,"<="&C#)`},
+		{"SUMPRODUCT with an equality and a bound", "SUMPRODUCT((B$1:B$@=B#)*(A$1:A$@<=A#)*C$1:C$@)"},
 		{"an exact VLOOKUP", "VLOOKUP(A#,A$1:C$@,3,FALSE)"},
 		{"a read from one fixed array", "E#*2"},
 		{"INDEX into one SORT", "INDEX(_xlfn._xlws.SORT(C$1:C$@),#)"},
@@ -67,6 +69,18 @@ func nearTheLimits() {
 	refuse("a workbook of 61,000,000 cells", "recalc", file("in.xlsx"))
 	check(os.WriteFile(file("in.csv"), bytes.Repeat([]byte(strings.Repeat("1,", 60)+"1\n"), 1_000_000), 0o600))
 	refuse("a CSV file of 61,000,000 cells", "fill", file("in.csv"))
+
+	for _, rows := range []int{100_000, 500_000} {
+		writeBook(file("in.xlsx"), func(w io.Writer) { writeModel(w, rows, "SUM(C$1:C#)") })
+		said, cpu, peak := capped("recalc", file("in.xlsx"), "-o", file("out.xlsx"))
+		outcome := "computed"
+		if strings.Contains(said, "cap on memory") {
+			outcome = "refused"
+		} else if !strings.Contains(said, "wrote") {
+			panic(fmt.Sprintf("%d rows: %.300s", rows, said))
+		}
+		fmt.Printf("| a workbook of %d formulas | %s | %.1f | %d |\n", 2*rows, outcome, cpu, peak)
+	}
 
 	calls := make([]call, 200_000)
 	for i := range calls {
