@@ -43,7 +43,10 @@ func forecastDividends(c *call) (table cell.Grid, err error) {
 	for i := 0; asof == 0 && i < len(history); i++ {
 		from = max(from, history[i].Date)
 	}
-	if until == 0 || until < asof.Day() || from != 0 && from.Until(until) > read.MaxYears {
+	if until == 0 {
+		return table, errors.New("until is blank, but must be the last date to forecast")
+	}
+	if until < asof.Day() || from != 0 && from.Until(until) > read.MaxYears {
 		return table, read.Refuse("until", c.arg(untilParam).Cells[0], fmt.Sprintf("a date from %v to %d years later", from, read.MaxYears))
 	}
 	coming, err := markets.Forecast(history, asof, until, cmp.Or(days, exchange.US).Open)

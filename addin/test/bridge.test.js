@@ -92,6 +92,8 @@ test("the heap stays flat over 100 recalculations", async (t) => {
       const cells = Array.from({ length: 500 }, (_, i) => ["AMERPUT", [100, 50 + i, 1, 0.05, 0, i % 10 ? 0.2 : 20], `Sheet1!A${i + 1}`]);
       const recalculate = () => window.excel.start([...cells, ["EGARCHVOL", [closes], "Sheet1!B1"]]).results;
       for (let done = 0; done < recalculations; done += 10) await Promise.all(Array.from({ length: 10 }, recalculate));
+      // The runtime holds its last results until Excel has acknowledged them, which is before it sends the next.
+      for (let i = 0; i < 2; i++) await window.excel.start([cells[1]]).results;
     }, recalculations);
     await session.send("HeapProfiler.collectGarbage");
     return (await session.send("Runtime.getHeapUsage")).usedSize;

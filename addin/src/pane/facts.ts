@@ -43,6 +43,7 @@ function readFacts(place: HTMLElement, tableDay: number | undefined): URLSearchP
 
 /** A form of facts, with the name and the day of the table that they are about. */
 export class Facts {
+  private pause: number | undefined;
   private name: string | undefined;
   day: number | undefined;
 
@@ -50,6 +51,7 @@ export class Facts {
 
   /** Turns to a table. One table's spot or dividends must not override the next one's own, so only the rate and the calendar stay. */
   turnTo(name: string): void {
+    clearTimeout(this.pause); // the table is valued at once, and a second time would undo what is done with it
     if (this.name !== undefined && this.name !== name) {
       for (const field of this.place.querySelectorAll<form.Field>("[name]:not([name=rate], [name=calendar])")) field.value = "";
     }
@@ -75,11 +77,10 @@ export class Facts {
   /** Calls changed at each keystroke, and settled after a pause, since a table can take seconds. */
   watch(changed: () => void, settled: () => void): void {
     const PAUSE_MS = 400;
-    let pause: number | undefined;
     this.place.addEventListener("input", () => {
       changed();
-      clearTimeout(pause);
-      pause = setTimeout(settled, PAUSE_MS);
+      clearTimeout(this.pause);
+      this.pause = setTimeout(settled, PAUSE_MS);
     });
   }
 }
