@@ -78,6 +78,10 @@ func (m *marketSettings) settings(c *call, flat []*contracts.Contract, events ce
 	for _, contract := range flat {
 		names.Add(contract.Underlying)
 	}
+	payouts, err := read.DividendsIn(c.arg(dividendsParam))
+	if err != nil {
+		return m.valuing, dividendsParam.rangeRefusal(err)
+	}
 	schedules, dates := map[string]read.Schedule{}, map[string][]float64{}
 	for _, contract := range flat {
 		name := contract.Underlying
@@ -85,10 +89,10 @@ func (m *marketSettings) settings(c *call, flat []*contracts.Contract, events ce
 			continue
 		}
 		var err1, err2 error
-		schedules[name], err1 = read.DividendsOf(c.arg(dividendsParam), cmp.Or(name, m.underlying))
+		schedules[name], err1 = payouts.Of(cmp.Or(name, m.underlying))
 		dates[name], err2 = read.Events(events, cmp.Or(name, m.underlying))
 		if err1 == nil && !contract.Stock {
-			err1 = checkOwner(c.arg(dividendsParam), schedules[name], contract.Date, &names)
+			err1 = checkOwner(&payouts, schedules[name], contract.Date, &names)
 		}
 		if err := cmp.Or(dividendsParam.rangeRefusal(err1), chainEvents.rangeRefusal(err2)); err != nil {
 			return m.valuing, err
@@ -118,12 +122,12 @@ func (c *call) fit(flat []*contracts.Contract, s valuation.Settings) (*valuation
 
 // checkOwner refuses dividends that cannot be placed: on dates, for contracts with none; or with
 // no ticker, for contracts on several underlyings.
-func checkOwner(g cell.Grid, s read.Schedule, date calendar.Date, names *records.Names) error {
+func checkOwner(payouts *read.DividendTable, s read.Schedule, date calendar.Date, names *records.Names) error {
 	if date == 0 && slices.ContainsFunc(s, func(p read.Payment) bool { return p.ExDate > read.MaxYears }) {
 		return errors.New(`dividends has dates, but the contracts have no valuation date; add the option "asof="`)
 	}
 	// Only dividends that name no underlying apply to one that does not exist.
-	if anyones, _ := read.DividendsOf(g, "?"); len(names.List) > 1 && anyones != nil {
+	if anyones, _ := payouts.Of("?"); len(names.List) > 1 && anyones != nil {
 		return errors.New("there are options on " + names.String() + ", so dividends needs a column that says whose each is")
 	}
 	return nil

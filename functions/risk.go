@@ -129,11 +129,14 @@ func moves(p *Param, g cell.Grid, rule read.Rule) (list []float64, err error) {
 }
 
 func scenarioTable(c *call) (cell.Grid, error) {
-	days, err1 := c.one()
+	days, err1 := moves(daysParam, c.arg(daysParam), daysParam.rule)
 	spots, err2 := moves(spotMovesParam, c.arg(spotMovesParam), portfolio.SpotMove)
 	vols, err3 := moves(volMovesParam, c.arg(volMovesParam), portfolio.VolMove)
 	if err := cmp.Or(err1, err2, err3); err != nil {
 		return cell.Grid{}, err
+	}
+	if len(days) > 1 {
+		return cell.Grid{}, errors.New("days is a range, but must be a single number")
 	}
 	if n := len(spots) * len(vols); n > portfolio.MostScenarios {
 		return cell.Grid{}, fmt.Errorf("spotmoves and volmoves make %d scenarios, but the limit is %d", n, portfolio.MostScenarios)
@@ -149,7 +152,7 @@ func scenarioTable(c *call) (cell.Grid, error) {
 	} else if len(left) > 0 && !partial {
 		return cell.Grid{}, option.NoValuef(`the total of positions %s (%s); mend that, or add the option "partial=true"`, portfolio.Omission(b.Lines), left[0].Remark)
 	}
-	profits, _, err := b.Profits(c.ctx, risk.Scenarios{SpotMoves: spots, VolMoves: vols, Days: days.count})
+	profits, _, err := b.Profits(c.ctx, risk.Scenarios{SpotMoves: spots, VolMoves: vols, Days: days[0]})
 	if err != nil {
 		return cell.Grid{}, err
 	}

@@ -18,9 +18,9 @@ type holding struct {
 }
 
 var (
-	spots     = map[string]float64{"XYZ": 100, "ABC": 48.2}
-	payouts   = [][]any{{"ticker", "ex-date", "amount"}, {"XYZ", "2026-01-23", 0.9}, {"XYZ", "2026-04-24", 0.9}}
-	inTheBook = []holding{
+	spots         = map[string]float64{"XYZ": 100, "ABC": 48.2}
+	bookDividends = [][]any{{"ticker", "ex-date", "amount"}, {"XYZ", "2026-01-23", 0.9}, {"XYZ", "2026-04-24", 0.9}, {"OTHER", "2026-01-20", 5}}
+	inTheBook     = []holding{
 		{"XYZ", "stock", "", 0, 300, 1, 0}, {"XYZ", "call", "2026-02-20", 85, -5, 100, 0.26}, {"XYZ", "put", "2026-06-18", 95, 3, 100, 0.24},
 		{"XYZ", "call", "2026-01-20", 101, 2, 100, 0.2}, {"ABC", "stock", "", 0, 0, 1, 0}, {"ABC", "put", "2026-03-20", 70, 4, 10, 0.3},
 	}
@@ -30,7 +30,7 @@ const bookDate, bookOptions = "2026-01-15", "asof=2026-01-15; rate=4%"
 
 func (h holding) dividends() any {
 	if h.name == "XYZ" {
-		return payouts
+		return bookDividends[:3]
 	}
 	return nil
 }
@@ -52,7 +52,7 @@ func underHeader(g cell.Grid, row int, name string) cell.Value {
 }
 
 func TestRiskIsTheSumOfItsContracts(t *testing.T) {
-	got := run(t, "AMERRISK", bookRange(inTheBook), bookOptions, payouts)
+	got := run(t, "AMERRISK", bookRange(inTheBook), bookOptions, bookDividends)
 	if got.Rows != 1+len(inTheBook)+3 {
 		t.Fatal(cell.Literal(got))
 	}
@@ -89,8 +89,8 @@ func TestScenariosRevalueEachContract(t *testing.T) {
 	spotMoves, volMoves := []any{-0.15, 0.0, 0.07}, []any{-0.05, 0.03}
 	// After 8 days it is the ex-date, and one call has expired.
 	for days, later := range map[float64]string{0: bookDate, 8: "2026-01-23"} {
-		got := run(t, "AMERSCENARIO", bookRange(inTheBook), spotMoves, [][]any{volMoves}, days, bookOptions, payouts)
-		turned := run(t, "AMERSCENARIO", bookRange(inTheBook), [][]any{spotMoves}, volMoves, days, bookOptions, payouts)
+		got := run(t, "AMERSCENARIO", bookRange(inTheBook), spotMoves, [][]any{volMoves}, days, bookOptions, bookDividends)
+		turned := run(t, "AMERSCENARIO", bookRange(inTheBook), [][]any{spotMoves}, volMoves, days, bookOptions, bookDividends)
 		for r, spotMove := range spotMoves {
 			for c, volMove := range volMoves {
 				want := 0.0
@@ -130,8 +130,8 @@ func TestATotalSaysWhatItLeavesOut(t *testing.T) {
 func TestStockEarnsItsYieldAndItsDividends(t *testing.T) {
 	stock := [][]any{{"symbol", "quantity", "price"}, {"XYZ", 100, 50}}
 	Near(t, "a yield", value(t, "AMERSCENARIO", stock, 0, 0, 365, "yield=6%"), 5000*math.Expm1(0.06), 1e-9)
-	Near(t, "dividends", value(t, "AMERSCENARIO", stock, 0, 0, 30, "asof=2026-01-15", payouts), 90, 1e-9)
-	refuses(t, run(t, "AMERSCENARIO", stock, 0, 0, 30, nil, payouts).Cells[0], "no valuation date")
+	Near(t, "dividends", value(t, "AMERSCENARIO", stock, 0, 0, 30, "asof=2026-01-15", bookDividends), 90, 1e-9)
+	refuses(t, run(t, "AMERSCENARIO", stock, 0, 0, 30, nil, bookDividends).Cells[0], "no valuation date")
 	twoDays := [][]any{{"as of", "symbol", "quantity", "price"}, {"2026-01-14", "XYZ", 100, 49}, {"2026-01-15", "XYZ", 100, 50}}
 	refuses(t, run(t, "AMERRISK", twoDays).Cells[0], "both 2026-01-14 and 2026-01-15")
 }

@@ -50,32 +50,53 @@ func Body(g cell.Grid) (header []cell.Value, rows [][]cell.Value) {
 func Dividends(g cell.Grid) (Schedule, error) { return DividendsOf(g, "") }
 
 // DividendsOf is Dividends for one of the underlyings that a column may name.
-func DividendsOf(g cell.Grid, underlying string) (s Schedule, err error) {
+func DividendsOf(g cell.Grid, underlying string) (Schedule, error) {
+	all, err := DividendsIn(g)
+	if err != nil {
+		return nil, err
+	}
+	return all.Of(underlying)
+}
+
+// DividendTable is the dividends of any number of underlyings.
+type DividendTable struct {
+	rows  []records.Dividend
+	names records.Names
+}
+
+// DividendsIn reads a range once, for a caller that has many underlyings.
+func DividendsIn(g cell.Grid) (t DividendTable, err error) {
 	if g.IsVoid() {
-		return nil, nil
+		return t, nil
 	}
 	if g.Cols < 2 {
-		return nil, fmt.Errorf("dividends is %d by %d, but must have two columns, ex-date and cash amount; a continuous yield goes in yield, and a date in asof", g.Rows, g.Cols)
+		return t, fmt.Errorf("dividends is %d by %d, but must have two columns, ex-date and cash amount; a continuous yield goes in yield, and a date in asof", g.Rows, g.Cols)
 	}
 	if _, body := Body(g); body == nil {
-		return nil, nil // a header, waiting for its rows
+		return t, nil // a header, waiting for its rows
 	}
-	rows, err := records.ReadDividends(values(g))
+	t.rows, err = records.ReadDividends(values(g))
 	if err != nil {
-		return nil, listError("dividends", err)
+		return t, listError("dividends", err)
 	}
-	var names records.Names
-	for _, d := range rows {
-		names.Add(d.Underlying)
+	for _, d := range t.rows {
+		t.names.Add(d.Underlying)
 		if d.ExDate == 0 && !d.Amount.IsVoid() {
-			return nil, fmt.Errorf("an ex-date in dividends is blank or 0, beside the amount %s (row %d); give its ex-date, or remove the row if it has passed", d.Amount.Quoted(), d.Row+1)
+			return t, fmt.Errorf("an ex-date in dividends is blank or 0, beside the amount %s (row %d); give its ex-date, or remove the row if it has passed", d.Amount.Quoted(), d.Row+1)
 		}
+	}
+	return t, nil
+}
+
+// Of returns the dividends of one underlying, which may be unnamed only if the table has no more than one.
+func (t *DividendTable) Of(underlying string) (s Schedule, err error) {
+	if underlying == "" && len(t.names.List) > 1 {
+		return nil, fmt.Errorf("dividends has several underlyings, %v, and nothing says which this is; pass the rows of one", &t.names)
+	}
+	for _, d := range t.rows {
 		if d.ExDate != 0 && records.SameUnderlying(d.Underlying, underlying) {
 			s = append(s, Payment{d.ExDate, d.Amount})
 		}
-	}
-	if underlying == "" && len(names.List) > 1 {
-		return nil, fmt.Errorf("dividends has several underlyings, %v, and nothing says which this is; pass the rows of one", &names)
 	}
 	return s, nil
 }
