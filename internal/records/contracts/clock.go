@@ -127,7 +127,7 @@ func (r rowReader) day(role columns.Role, v cell.Value) (calendar.Date, *time.Lo
 			date, err = r.monthly(m)
 			wanted = fmt.Sprint(err)
 		}
-	} else if role == columns.Expiry && r.Numeric(v) && zone != nil {
+	} else if role == columns.Expiry && zone != nil && r.Numeric(v) {
 		date, zone = date.Day(), nil // Unix time, which vendors set to any hour of the day
 	}
 	if table.Ambiguous(err) {

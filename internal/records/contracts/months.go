@@ -34,6 +34,9 @@ func monthOf(text string) (m month, ok bool) {
 		return m, false
 	}
 	text = strings.ToLower(strings.TrimSpace(text))
+	if len(text) > len("2026-03") && table.HasDigit(text[:1]) {
+		return m, false // a whole date, as most are; the patterns would take a fifth of a row's reading
+	}
 	if g := numberedMonth.FindStringSubmatch(text); g != nil {
 		m = month{year: whole(g[1] + g[4]), month: whole(g[2] + g[3])}
 		return m, 1 <= m.month && m.month <= 12
