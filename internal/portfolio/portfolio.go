@@ -20,9 +20,6 @@ import (
 	"snell/internal/valuation"
 )
 
-// usualMultiplier is the shares under a listed option on a stock or an index.
-const usualMultiplier = 100
-
 // Line is one position, with all that is known of it.
 type Line struct {
 	*contracts.Contract
@@ -89,7 +86,7 @@ func newLine(c *contracts.Contract, h *valuation.Held) *Line {
 	case h.Future && h.Valued:
 		l.leaveOut("an option on a future has no usual size; add a multiplier column")
 	default:
-		l.Size = usualMultiplier
+		l.Size = contracts.UsualSize
 	}
 	if math.IsNaN(c.Quantity) && l.Valued {
 		l.leaveOut("its quantity is blank, or cannot be read")

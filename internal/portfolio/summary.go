@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/message"
 
 	"snell/internal/records"
+	"snell/internal/records/contracts"
 	"snell/internal/risk"
 )
 
@@ -56,7 +57,7 @@ func (b *Book) Sources() (lines []string) {
 		lines = append(lines, "vols: from the positions' own prices for "+list(own))
 	}
 	if assumed {
-		lines = append(lines, fmt.Sprintf("multiplier: %d, assumed where the file gives none", usualMultiplier))
+		lines = append(lines, fmt.Sprintf("multiplier: %d, assumed where the file gives none", contracts.UsualSize))
 	}
 	return lines
 }

@@ -78,7 +78,7 @@ func instant(d calendar.Date, zone *time.Location) time.Time {
 
 // Moment is Date with the zone that the cell states, or nil. Unix time keeps its time of day.
 func (v *Values) Moment(c cell.Value) (calendar.Date, *time.Location, error) {
-	// Text with two dashes is no number, and trying an ISO date as one would double the time to read it.
+	// Text with two dashes is no Unix time, and trying an ISO date as a number would double the time to read it.
 	if c.Kind() != cell.KindText || strings.Count(c.String(), "-") < 2 {
 		x, _ := v.Float(c)
 		if moment, valid := fromUnix(x); valid {

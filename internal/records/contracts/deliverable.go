@@ -13,8 +13,8 @@ import (
 	"snell/internal/table"
 )
 
-// usualSize is the number of shares that a US option delivers.
-const usualSize = 100
+// UsualSize is the number of shares that a US option delivers.
+const UsualSize = 100
 
 // resolveSize finds what tells an adjusted series from its fellows.
 func (r *resolver) resolveSize() {
@@ -25,7 +25,7 @@ func (r *resolver) resolveSize() {
 		break
 	}
 	if r.has(multiplier) {
-		r.usualSize = slices.ContainsFunc(r.rows, func(row int) bool { return r.sizeIn(row) == usualSize })
+		r.usualSize = slices.ContainsFunc(r.rows, func(row int) bool { return r.sizeIn(row) == UsualSize })
 	}
 	if col := r.cols[columns.Underlying]; col >= 0 {
 		r.names = map[string]bool{}
@@ -52,7 +52,7 @@ func (r *resolver) sizeIn(row int) float64 {
 	if !table.Missing(c) {
 		switch columns.Key(c.String()) {
 		case "regular", "standard":
-			return usualSize
+			return UsualSize
 		case "mini", "ns", "nonstandard", "adjusted", "irregular":
 			return -1
 		}
@@ -88,7 +88,7 @@ func (r rowReader) deliverable(s symbol) {
 	}
 	american := r.venue == nil || r.venue == exchange.US
 	// A holding says its size in order to be valued at it.
-	odd := h == nil && size > 0 && size != usualSize && (r.usualSize || american && (s.listed || !slices.Contains(roundSizes, size)))
+	odd := h == nil && size > 0 && size != UsualSize && (r.usualSize || american && (s.listed || !slices.Contains(roundSizes, size)))
 	why := ""
 	switch {
 	case records.Unadjusted(root) != root:

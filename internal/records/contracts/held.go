@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -86,12 +85,12 @@ func (r rowReader) readHeld(h *holding) {
 	}
 	const furthest = 200 // times the spot; no strike in the same unit is listed so far off
 	currency := strings.ToUpper(t.text(r.page, r.row, currencyPart))
-	switch usual := r.usualCurrency(); {
+	switch {
 	case !r.Positions:
 	case h.long && quantity < 0:
 		r.refuse("it is marked as long, but its quantity is negative or it is marked as short too")
-	case currency != "" && currency != usual:
-		r.refuse(fmt.Sprintf("it is priced in %s, and most of the rest in %s; value each currency apart", currency, usual))
+	case currency != "" && currency != r.usualCurrency:
+		r.refuse(fmt.Sprintf("it is priced in %s, and most of the rest in %s; value each currency apart", currency, r.usualCurrency))
 	case c.Type == option.Call && c.Quote > c.Spot, c.Type == option.Put && c.Quote > c.Strike:
 		r.refuse(fmt.Sprintf("its price of %.10g is more than such an option can be worth; give it for a share, not a contract", c.Quote))
 	case c.Strike > furthest*c.Spot:
@@ -133,7 +132,7 @@ func orUsual(size float64) float64 {
 	if size > 0 {
 		return size
 	}
-	return usualSize
+	return UsualSize
 }
 
 // refuse keeps a holding out of every total.
@@ -154,15 +153,6 @@ func (r *resolver) signed() bool {
 		}
 	}
 	return t.negatives > 0
-}
-
-func (f *finder) usualCurrency() (usual string) {
-	for _, currency := range slices.Sorted(maps.Keys(f.currencies)) {
-		if f.currencies[currency] > f.currencies[usual] {
-			usual = currency
-		}
-	}
-	return usual
 }
 
 // unreadable returns the fault of an option whose words and columns leave out one of its terms, or nil.

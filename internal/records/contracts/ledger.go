@@ -138,7 +138,7 @@ func (f *finder) ledgerUnder(p *page, h *heading, body []int) *ledger {
 	for _, cols := range t.cols {
 		slices.SortStableFunc(cols, func(a, b int) int { return f.partOf(h.cells[a]).rank - f.partOf(h.cells[b]).rank })
 	}
-	if t.cols[quantityPart] == nil || f.ForFits {
+	if t.cols[quantityPart] == nil {
 		return nil
 	}
 	return t
@@ -157,6 +157,16 @@ func (t *ledger) first(p *page, row int, part part) (cell.Value, int) {
 func (t *ledger) text(p *page, row int, part part) string {
 	c, _ := t.first(p, row, part)
 	return strings.TrimSpace(c.String())
+}
+
+// anyOption reports whether the row of any option passes a test.
+func (t *ledger) anyOption(test func(row int) bool) bool {
+	for row, h := range t.rows {
+		if h.asset == anOption && test(row) {
+			return true
+		}
+	}
+	return false
 }
 
 // scanHoldings adds the runs of a table of holdings, and reports whether it is one. A table whose
@@ -231,12 +241,7 @@ func (f *finder) adoptMark(p *page, l *leg, body []int) {
 // or an ex-date; and the dates on which things were bought.
 func (f *finder) dropUnused(p *page, l *leg) {
 	onOptions := func(role columns.Role, test func(cell.Value) bool) bool {
-		for row, h := range l.ledger.rows {
-			if h.asset == anOption && test(p.At(row, l.cols[role])) {
-				return true
-			}
-		}
-		return false
+		return l.ledger.anyOption(func(row int) bool { return test(p.At(row, l.cols[role])) })
 	}
 	for _, role := range []columns.Role{columns.Expiry, columns.Years, columns.Days, columns.Rate, columns.Yield, columns.Vol} {
 		if !onOptions(role, func(c cell.Value) bool { return !table.Missing(c) }) {

@@ -93,12 +93,12 @@ func (r *resolver) tellOfLedger() {
 	if payouts >= 0 && !r.CashDividends && !r.given(columns.Yield) && r.cols[columns.Yield] < 0 {
 		r.doubtHoldings("dividends", "the column "+header(payouts)+" shows that the stock pays dividends, but is not used", "--dividends gives their dates and amounts")
 	}
-	if dates := r.cols[columns.Date]; r.given(columns.Date) && r.anyOption(func(row int) bool {
+	if dates := r.cols[columns.Date]; r.given(columns.Date) && t.anyOption(func(row int) bool {
 		return r.page.At(row, dates).String() != r.page.At(r.rows[0], dates).String() && r.Dated(r.page.At(r.rows[0], dates))
 	}) {
 		r.doubtHoldings("asof", "the column "+header(dates)+" has several dates, and the rows of all are added up", "keep those of one day")
 	}
-	if counts := t.cols[quantityPart]; len(counts) > 1 && r.anyOption(func(row int) bool {
+	if counts := t.cols[quantityPart]; len(counts) > 1 && t.anyOption(func(row int) bool {
 		_, col := t.first(r.page, row, quantityPart)
 		return slices.ContainsFunc(counts, func(other int) bool {
 			return other != col && strings.Contains(columns.Key(header(other)), "shares") && r.numeric(r.page.At(row, other))
@@ -106,13 +106,4 @@ func (r *resolver) tellOfLedger() {
 	}) {
 		r.doubtHoldings("positions", "the shares that stand in an option's row are in no total", "give stock a row of its own")
 	}
-}
-
-func (r *resolver) anyOption(test func(row int) bool) bool {
-	for row, h := range r.ledger.rows {
-		if h.asset == anOption && test(row) {
-			return true
-		}
-	}
-	return false
 }

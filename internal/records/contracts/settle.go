@@ -18,9 +18,11 @@ import (
 
 // holdings is what the ledgers of a book say together.
 type holdings struct {
-	spots      map[spotKey]*holding
-	optionsOn  records.Names
-	currencies map[string]int
+	spots     map[spotKey]*holding
+	optionsOn records.Names
+	// currencies counts the rows in each, and usualCurrency is the one with the most.
+	currencies    map[string]int
+	usualCurrency string
 }
 
 // spotKey is an underlying, with the text of its row's date if there is a column of them.
@@ -44,6 +46,11 @@ func (f *finder) settleHoldings() {
 					}
 				}
 			}
+		}
+	}
+	for _, currency := range slices.Sorted(maps.Keys(f.currencies)) {
+		if f.currencies[currency] > f.currencies[f.usualCurrency] {
+			f.usualCurrency = currency
 		}
 	}
 	for _, p := range f.pages {

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"snell/functions/calendar"
 	"snell/functions/option"
@@ -91,9 +90,12 @@ func figureOf(text string) float64 {
 	return x
 }
 
+func monthNumber(name string) int {
+	return strings.Index("JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC", name)/3 + 1
+}
+
 func dateOf(year, month, day string) calendar.Date {
-	const months = "JANFEBMARAPRMAYJUNJULAUGSEPOCTNOVDEC"
-	date, _ := calendar.New(2000+whole(year)%100, strings.Index(months, month)/3+1, whole(day)) // 0 for no such day
+	date, _ := calendar.New(2000+whole(year)%100, monthNumber(month), whole(day)) // 0 for no such day
 	return date
 }
 
@@ -115,16 +117,15 @@ func spellSized(text string) (s spelling, ok bool) {
 	case per != "" || strings.ContainsAny(remarked, "0123456789"):
 		s.size = -1
 	}
-	first := dateOf(year, month, "1")
-	friday := first + calendar.Date((time.Friday-first.Time().Weekday()+7)%7)
+	thirdFriday := saturdayExpiry(2000+whole(year), monthNumber(month)) - 1
 	switch {
 	case day != "":
 		s.expiry = dateOf(year, month, day)
 	case s.future: // each product has its own rule
 	case week != "":
-		s.expiry, s.monthly = friday+calendar.Date(7*(whole(week)-1)), true
+		s.expiry, s.monthly = thirdFriday+calendar.Date(7*(whole(week)-3)), true
 	case !strings.Contains(remarked, "LYS"): // Weeklys, Quarterlys
-		s.expiry, s.monthly = friday+14, true
+		s.expiry, s.monthly = thirdFriday, true
 	}
 	return s, true
 }
